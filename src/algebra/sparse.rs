@@ -1,0 +1,207 @@
+//! Compressed sparse rows, over floats or exact numbers.
+
+use std::ops::{AddAssign, Mul};
+
+use faer::Mat;
+use faer::sparse::{SparseColMat, SymbolicSparseColMat};
+
+use super::largest;
+
+/// A matrix whose rows list their entries by rising column.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sparse<T = f64> {
+    columns: usize,
+    starts: Vec<usize>,
+    indices: Vec<u32>,
+    values: Vec<T>,
+}
+
+impl<T> Sparse<T> {
+    /// A matrix with no rows yet, and room for `entries`.
+    pub fn with_capacity(columns: usize, entries: usize) -> Self {
+        Self { columns, starts: vec![0], indices: Vec::with_capacity(entries), values: Vec::with_capacity(entries) }
+    }
+
+    /// Appends a row whose columns rise.
+    pub fn push_row(&mut self, row: impl IntoIterator<Item = (usize, T)>) {
+        for (column, value) in row {
+            debug_assert!(column < self.columns);
+            self.indices.push(column as u32);
+            self.values.push(value);
+        }
+        self.starts.push(self.values.len());
+    }
+
+    pub fn from_rows<R: IntoIterator<Item = (usize, T)>>(columns: usize, rows: impl IntoIterator<Item = R>) -> Self {
+        let mut matrix = Self::with_capacity(columns, 0);
+        rows.into_iter().for_each(|row| matrix.push_row(row));
+        matrix
+    }
+
+    pub fn rows(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// The number of stored entries.
+    pub fn stored(&self) -> usize {
+        self.values.len()
+    }
+
+    pub fn row(&self, i: usize) -> impl DoubleEndedIterator<Item = (usize, &T)> + ExactSizeIterator + Clone {
+        let span = self.starts[i]..self.starts[i + 1];
+        self.indices[span.clone()].iter().map(|&j| j as usize).zip(&self.values[span])
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, &T)> {
+        (0..self.rows()).flat_map(|i| self.row(i).map(move |(j, value)| (i, j, value)))
+    }
+
+    pub fn get(&self, i: usize, j: usize) -> Option<&T> {
+        let start = self.starts[i];
+        let found = self.indices[start..self.starts[i + 1]].binary_search(&(j as u32)).ok()?;
+        Some(&self.values[start + found])
+    }
+
+    /// The same pattern with other values.
+    pub fn map<U>(&self, mut value: impl FnMut(usize, usize, &T) -> U) -> Sparse<U> {
+        Sparse {
+            columns: self.columns,
+            starts: self.starts.clone(),
+            indices: self.indices.clone(),
+            values: self.entries().map(|(i, j, v)| value(i, j, v)).collect(),
+        }
+    }
+
+    pub fn transposed(&self) -> Self
+    where
+        T: Clone,
+    {
+        let mut rows = vec![Vec::new(); self.columns];
+        self.entries().for_each(|(i, j, value)| rows[j].push((i, value.clone())));
+        Self::from_rows(self.rows(), rows)
+    }
+
+    /// The square part whose rows and columns are `kept`, which rises.
+    pub fn restricted(&self, kept: &[usize]) -> Self
+    where
+        T: Clone,
+    {
+        let row = |&i: &usize| self.row(i).filter_map(|(j, v)| Some((kept.binary_search(&j).ok()?, v.clone())));
+        Self::from_rows(kept.len(), kept.iter().map(row))
+    }
+}
+
+impl<T: Clone + Default + PartialEq + AddAssign> Sparse<T> {
+    /// Appends a row given in any order, and empties `row`. Repeated columns add up; zeros go.
+    pub fn push_sum(&mut self, row: &mut Vec<(usize, T)>) {
+        row.sort_by_key(|entry| entry.0);
+        row.dedup_by(|next, kept| {
+            let repeated = next.0 == kept.0;
+            if repeated {
+                kept.1 += std::mem::take(&mut next.1);
+            }
+            repeated
+        });
+        self.push_row(row.drain(..).filter(|entry| entry.1 != T::default()));
+    }
+
+    /// Adds up entries (row, column, value) given in any order.
+    pub fn from_entries(rows: usize, columns: usize, entries: impl IntoIterator<Item = (usize, usize, T)>) -> Self {
+        let mut entries: Vec<_> = entries.into_iter().collect();
+        entries.sort_by_key(|entry| entry.0);
+        let mut matrix = Self::with_capacity(columns, entries.len());
+        let mut entries = entries.into_iter().peekable();
+        let mut row = Vec::new();
+        for i in 0..rows {
+            while let Some((_, j, value)) = entries.next_if(|entry| entry.0 == i) {
+                row.push((j, value));
+            }
+            matrix.push_sum(&mut row);
+        }
+        matrix
+    }
+
+    pub fn diagonal(values: impl ExactSizeIterator<Item = T>) -> Self {
+        Self::from_rows(values.len(), values.enumerate().map(|entry| [entry]))
+    }
+
+    /// The entry, or zero.
+    pub fn at(&self, i: usize, j: usize) -> T {
+        self.get(i, j).cloned().unwrap_or_default()
+    }
+
+    pub fn plus(&self, other: &Self) -> Self {
+        let both = self.entries().chain(other.entries());
+        Self::from_entries(self.rows(), self.columns, both.map(|(i, j, value)| (i, j, value.clone())))
+    }
+
+    pub fn times(&self, other: &Self) -> Self
+    where
+        for<'a> &'a T: Mul<&'a T, Output = T>,
+    {
+        let mut product = Self::with_capacity(other.columns, 0);
+        let mut sums: Vec<Option<T>> = vec![None; other.columns];
+        let (mut touched, mut row) = (Vec::new(), Vec::new());
+        for i in 0..self.rows() {
+            for (k, left) in self.row(i) {
+                for (j, right) in other.row(k) {
+                    *sums[j].get_or_insert_with(|| {
+                        touched.push(j);
+                        T::default()
+                    }) += left * right;
+                }
+            }
+            row.extend(touched.drain(..).filter_map(|j| Some((j, sums[j].take()?))));
+            product.push_sum(&mut row);
+        }
+        product
+    }
+}
+
+impl Sparse {
+    pub fn identity(size: usize) -> Self {
+        Self::diagonal(std::iter::repeat_n(1.0, size))
+    }
+
+    pub fn from_dense(dense: &Mat<f64>) -> Self {
+        let row = |i| (0..dense.ncols()).map(move |j| (j, dense[(i, j)])).filter(|entry| entry.1 != 0.0);
+        Self::from_rows(dense.ncols(), (0..dense.nrows()).map(row))
+    }
+
+    pub fn scaled(&self, factor: f64) -> Self {
+        self.map(|_, _, value| factor * value)
+    }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        self.plus(&other.scaled(-1.0))
+    }
+
+    /// ‖·‖∞, the largest sum of magnitudes in a row.
+    pub fn norm(&self) -> f64 {
+        largest((0..self.rows()).map(|i| self.row(i).map(|(_, value)| value.abs()).sum()))
+    }
+
+    /// The product with a real or complex vector.
+    pub fn apply<V: Copy + Mul<f64, Output = V> + std::iter::Sum>(&self, vector: &[V]) -> Vec<V> {
+        (0..self.rows()).map(|i| self.row(i).map(|(j, &value)| vector[j] * value).sum()).collect()
+    }
+
+    pub fn to_dense(&self) -> Mat<f64> {
+        let mut dense = Mat::zeros(self.rows(), self.columns);
+        self.entries().for_each(|(i, j, &value)| dense[(i, j)] = value);
+        dense
+    }
+
+    /// The matrix in faer's form, with its whole diagonal stored so that it can be shifted.
+    pub fn to_faer<V>(&self, value: impl Fn(f64, bool) -> V) -> SparseColMat<usize, V> {
+        let with_diagonal = self.map(|_, _, _| 1.0).plus(&Self::identity(self.rows()));
+        let Sparse { starts, indices, values, .. } =
+            with_diagonal.transposed().map(|j, i, _| value(self.at(i, j), i == j));
+        let indices = indices.into_iter().map(|i| i as usize).collect();
+        SparseColMat::new(SymbolicSparseColMat::new_checked(self.rows(), self.columns, starts, None, indices), values)
+    }
+}

@@ -1,0 +1,118 @@
+//! Blocked Householder reduction to Hessenberg form.
+//!
+//! Most of the time goes into one pass over the trailing matrix for each column. That pass is bound by
+//! memory, so it runs on all threads, and alternates its direction to find its start still in the cache.
+
+use faer::linalg::matmul::matmul;
+use faer::reborrow::{Reborrow, ReborrowMut};
+use faer::{Accum, Mat, MatMut, MatRef, Par};
+use rayon::prelude::*;
+
+use super::kernels::{SMALLEST_SHARED, householder, product, subtract};
+use crate::algebra::{parallelism, vectorised};
+
+const PANEL: usize = 48;
+
+/// matrix ← Qᵀ · matrix · Q, and `basis` ← `basis` · Q. `left` hears how many columns remain.
+pub fn reduce(mut matrix: MatMut<f64>, mut basis: Option<MatMut<f64>>, left: &dyn Fn(usize)) {
+    let size = matrix.nrows();
+    for first in (0..size.saturating_sub(2)).step_by(PANEL) {
+        left(size - first);
+        let (width, below) = (PANEL.min(size - 2 - first), size - first - 1);
+        let par = if size < SMALLEST_SHARED { Par::Seq } else { parallelism() };
+        let (above, mut lower) = matrix.rb_mut().subcols_mut(first, below + 1).split_at_row_mut(first + 1);
+        let Panel { v, t, y } = Panel::reduce(lower.rb_mut(), width);
+        let product = |left: MatRef<f64>, right: MatRef<f64>| product(left, right, par);
+        let vt = product(v.as_ref(), t.as_ref());
+        let outside =
+            [Some(above.subcols_mut(1, below)), basis.rb_mut().map(|basis| basis.subcols_mut(first + 1, below))];
+        for part in outside.into_iter().flatten() {
+            let weights = product(part.rb(), vt.as_ref());
+            matmul(part, Accum::Add, &weights, v.transpose(), -1.0, par);
+        }
+        // Both sides at once, A − Y Vᵀ − V Z, so that the trailing matrix is written only once.
+        let trailing = lower.subcols_mut(width, below + 1 - width);
+        let v_trailing = v.subrows(width - 1, trailing.ncols()).transpose();
+        let overlap = product(vt.transpose(), y.as_ref());
+        let z = product(vt.transpose(), trailing.rb()) - product(overlap.as_ref(), v_trailing);
+        matmul(trailing, Accum::Add, faer::concat![[y, v]], faer::concat![[v_trailing], [z]], -1.0, par);
+    }
+}
+
+/// The reflections of some columns, as Q = I − V T Vᵀ, with Y = A V T.
+struct Panel {
+    v: Mat<f64>,
+    t: Mat<f64>,
+    y: Mat<f64>,
+}
+
+impl Panel {
+    /// Finishes the first `width` columns of `lower`, whose first row lies under the diagonal.
+    fn reduce(mut lower: MatMut<f64>, width: usize) -> Self {
+        let rows = lower.nrows();
+        let (mut v, mut t, mut y) = (Mat::zeros(rows, width), Mat::zeros(width, width), Mat::zeros(rows, width));
+        let overlaps = |v: MatRef<f64>, column: MatRef<f64>| product(v.transpose(), column, Par::Seq);
+        for j in 0..width {
+            let mut column = lower.rb_mut().subcols_mut(j, 1);
+            if j > 0 {
+                subtract(column.rb_mut(), y.subcols(0, j), v.submatrix(j - 1, 0, 1, j).transpose());
+                let weights = t.submatrix(0, 0, j, j).transpose() * overlaps(v.subcols(0, j), column.rb());
+                subtract(column.rb_mut(), v.subcols(0, j), weights.as_ref());
+            }
+            let mut tail = column.subrows_mut(j, rows - j);
+            v.submatrix_mut(j, j, rows - j, 1).copy_from(tail.rb());
+            let (tau, beta) = householder(&mut v.col_as_slice_mut(j)[j..]);
+            tail.fill(0.0);
+            tail[(0, 0)] = beta;
+            let weights = overlaps(v.subcols(0, j), v.subcols(j, 1));
+            multiply(lower.rb().subcols(j + 1, rows - j), &v.col_as_slice(j)[j..], y.col_as_slice_mut(j), j % 2 == 1);
+            let (earlier, own) = y.as_mut().subcols_mut(0, j + 1).split_at_col_mut(j);
+            subtract(own, earlier.rb(), weights.as_ref());
+            y.col_as_slice_mut(j).iter_mut().for_each(|value| *value *= tau);
+            let coupling = t.submatrix(0, 0, j, j) * weights * faer::Scale(-tau);
+            t.submatrix_mut(0, j, j, 1).copy_from(coupling);
+            t[(j, j)] = tau;
+        }
+        Self { v, t, y }
+    }
+}
+
+/// result += matrix · vector
+fn multiply(matrix: MatRef<f64>, vector: &[f64], result: &mut [f64], backwards: bool) {
+    let threads = if matrix.nrows() < SMALLEST_SHARED { 1 } else { rayon::current_num_threads() };
+    let share = vector.len().div_ceil(threads);
+    let part = |(k, vector): (usize, &[f64])| {
+        let mut sum = vec![0.0; matrix.nrows()];
+        vectorised(
+            #[inline(always)]
+            || accumulate(matrix.subcols(k * share, vector.len()), vector, &mut sum, backwards),
+        );
+        sum
+    };
+    for sum in vector.par_chunks(share).enumerate().map(part).collect::<Vec<_>>() {
+        result.iter_mut().zip(sum).for_each(|(total, part)| *total += part);
+    }
+}
+
+#[inline(always)]
+fn accumulate(matrix: MatRef<f64>, vector: &[f64], sum: &mut [f64], backwards: bool) {
+    const AT_ONCE: usize = 8;
+    let groups = vector.len().div_ceil(AT_ONCE);
+    let rows = sum.len();
+    for step in 0..groups {
+        let first = AT_ONCE * if backwards { groups - 1 - step } else { step };
+        let weights: [f64; AT_ONCE] = std::array::from_fn(|k| vector.get(first + k).copied().unwrap_or(0.0));
+        let mut columns: [&[f64]; AT_ONCE] = [&[]; AT_ONCE];
+        for k in 0..AT_ONCE {
+            let column = matrix.col((first + k).min(vector.len() - 1)).try_as_col_major();
+            columns[k] = &column.expect("the matrix is column-major").as_slice()[..rows];
+        }
+        for i in 0..rows {
+            let mut total = sum[i];
+            for k in 0..AT_ONCE {
+                total += weights[k] * columns[k][i];
+            }
+            sum[i] = total;
+        }
+    }
+}

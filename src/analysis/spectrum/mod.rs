@@ -1,0 +1,138 @@
+//! Every eigenvalue, by the fastest route that the matrix's measured structure allows.
+
+mod halves;
+mod near_zero;
+mod product;
+mod skew;
+pub mod stock;
+
+use num_complex::Complex64;
+
+use super::blocks::{self, Block};
+use super::{Progress, general};
+use crate::algebra::Sparse;
+
+use crate::error::{Error, Result, memory};
+use crate::keyword::keyword;
+use halves::Halves;
+
+/// The most unknowns of a full spectrum.
+pub const MOST_UNKNOWNS: usize = 20_000;
+
+keyword! {
+    #[derive(Default)]
+    pub enum Solver {
+        #[default]
+        Auto = "auto",
+        /// faer's general eigensolver on the whole matrix, as a cross-check.
+        Dense = "dense",
+    }
+}
+
+keyword! {
+    /// How a spectrum was computed.
+    pub enum Route {
+        Skew = "skew",
+        Product = "product",
+        General = "general",
+        Dense = "dense",
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Eigenvalue {
+    pub value: Complex64,
+    /// Which of the blocks it belongs to.
+    pub block: usize,
+}
+
+#[derive(Debug)]
+pub struct Spectrum {
+    /// Largest real part first.
+    pub eigenvalues: Vec<Eigenvalue>,
+    /// The route of the largest block.
+    pub route: Route,
+    /// The measured defect of the structure that the route relies on: ‖S + Sᵀ‖∞ for the skew route, and
+    /// ‖S + P S P‖∞, with the exchange P of the components, for the product route.
+    pub defect: Option<f64>,
+}
+
+impl Solver {
+    pub(super) fn blocks(self, matrix: &Sparse) -> Vec<Block> {
+        match self {
+            Self::Auto => blocks::split(matrix),
+            Self::Dense => vec![Block::whole(matrix)],
+        }
+    }
+}
+
+/// The bytes that a spectrum needs at most: the dense matrix, and the cross-check's copy of it.
+pub fn memory_needed(unknowns: usize) -> f64 {
+    16.0 * (unknowns as f64).powi(2)
+}
+
+pub fn refuse_oversize(unknowns: usize) -> Result<()> {
+    if unknowns <= MOST_UNKNOWNS {
+        return Ok(());
+    }
+    let needed = memory(memory_needed(unknowns));
+    Err(Error::new(
+        format!(
+            "a full spectrum of {unknowns} unknowns would need {needed} of memory, and the limit is {MOST_UNKNOWNS} unknowns"
+        ),
+        "use fewer points, or `sbpstab gate`, whose energy estimate needs no eigenvalues",
+    ))
+}
+
+impl Spectrum {
+    pub(super) fn of(blocks: &[Block], solver: Solver, progress: Progress) -> Result<Self> {
+        let mut spectrum = Self { eigenvalues: Vec::new(), route: Route::General, defect: None };
+        for (block, Block { matrix, .. }) in blocks.iter().enumerate() {
+            let (values, route, defect) = solve(matrix, solver, progress)?;
+            verify(matrix, &values)?;
+            if block == 0 {
+                (spectrum.route, spectrum.defect) = (route, defect);
+            }
+            // Adding zero turns −0 into 0.
+            let unsigned = values.into_iter().map(|value| value + Complex64::ZERO);
+            spectrum.eigenvalues.extend(unsigned.map(|value| Eigenvalue { value, block }));
+        }
+        spectrum.eigenvalues.sort_by(|a, b| b.value.re.total_cmp(&a.value.re).then(b.value.im.total_cmp(&a.value.im)));
+        Ok(spectrum)
+    }
+}
+
+fn solve(matrix: &Sparse, solver: Solver, progress: Progress) -> Result<(Vec<Complex64>, Route, Option<f64>)> {
+    progress("eigenvalues", 0.0);
+    if solver == Solver::Dense {
+        return Ok((stock::eigenvalues(matrix.to_dense().as_ref())?, Route::Dense, None));
+    }
+    if let Some(halves) = Halves::find(matrix) {
+        let asymmetry = matrix.plus(&matrix.transposed()).norm();
+        if asymmetry <= halves::NEGLIGIBLE * matrix.norm() {
+            return Ok((skew::eigenvalues(&halves.lower, progress)?, Route::Skew, Some(asymmetry)));
+        }
+        if let Some(values) = product::eigenvalues(&halves, progress)? {
+            return Ok((values, Route::Product, Some(halves.defect)));
+        }
+    }
+    Ok((general::eigenvalues(matrix, progress)?, Route::General, None))
+}
+
+/// Holds the eigenvalues against the traces of the matrix and of its square. faer's solver does not
+/// report a QR iteration that failed, and the other routes deserve the same doubt.
+pub(super) fn verify(matrix: &Sparse, values: &[Complex64]) -> Result<()> {
+    let (mut trace, mut square_trace, mut squares) = (0.0, 0.0, 0.0);
+    for (i, j, value) in matrix.entries() {
+        trace += if i == j { *value } else { 0.0 };
+        square_trace += value * matrix.at(j, i);
+        squares += value * value;
+    }
+    let sum: Complex64 = values.iter().sum();
+    let square_sum: Complex64 = values.iter().map(|z| z * z).sum();
+    // Written so that a NaN fails.
+    let sound = values.len() == matrix.rows()
+        && (sum - trace).norm() <= 1e-11 * (squares * values.len() as f64).sqrt()
+        && (square_sum - square_trace).norm() <= 1e-11 * squares + f64::MIN_POSITIVE;
+    if sound { Ok(()) } else { Err(stock::failure("its eigenvalues do not add up to the matrix's traces")) }
+}

@@ -1,0 +1,63 @@
+//! The invariant subspace of the eigenvalues near zero.
+//!
+//! Squaring loses them: a rounding error of 1e-16 in λ² is 1e-8 in λ. Their subspace is still found
+//! accurately from the square, and on it the unsquared matrix gives them back.
+
+use faer::Mat;
+use faer::linalg::solvers::Solve;
+
+use crate::algebra::{Sparse, noise};
+
+/// So many further eigenvalues may be taken in, to reach a wide gap.
+const SPARE: usize = 24;
+const MOST_ITERATIONS: f64 = 400.0;
+
+/// Where the eigenvalues of a squared matrix are divided.
+pub struct Cut {
+    /// How many lie below.
+    pub count: usize,
+    shift: f64,
+    iterations: usize,
+}
+
+impl Cut {
+    /// The best cut above `least`, in the rising magnitudes of the squares. `None` if none is worth it.
+    pub fn above(least: f64, magnitudes: &[f64]) -> Option<Self> {
+        let needed = magnitudes.partition_point(|&magnitude| magnitude < least);
+        if needed == 0 {
+            return Some(Self { count: 0, shift: 0.0, iterations: 0 });
+        }
+        let cut = |count: usize| {
+            // The shift keeps the factorisation regular. Its sign keeps it away from imaginary λ.
+            let shift = 1e-3 * magnitudes[count];
+            let contraction = (magnitudes[count - 1] + shift) / (magnitudes[count] - shift);
+            let iterations = (1e-16f64.ln() / contraction.ln()).ceil();
+            (contraction < 1.0 && iterations <= MOST_ITERATIONS).then_some(Self {
+                count,
+                shift,
+                iterations: iterations as usize,
+            })
+        };
+        (needed..=(needed + SPARE).min(magnitudes.len() / 4))
+            .filter_map(cut)
+            .min_by_key(|cut| cut.count * cut.iterations)
+    }
+
+    /// An orthonormal basis for the eigenvalues below the cut, by inverse iteration.
+    pub fn subspace(&self, squared: &Sparse) -> Option<Mat<f64>> {
+        let factors =
+            squared.to_faer(|value, diagonal| if diagonal { value - self.shift } else { value }).sp_lu().ok()?;
+        let mut next = noise(2);
+        let mut basis = Mat::from_fn(squared.rows(), self.count, |_, _| next());
+        for _ in 0..self.iterations {
+            factors.solve_in_place(&mut basis);
+            basis = basis.qr().compute_thin_Q();
+        }
+        basis.is_all_finite().then_some(basis)
+    }
+}
+
+/// `matrix` · `basis`
+pub fn image(matrix: &Sparse, basis: &Mat<f64>) -> Mat<f64> {
+    Mat::from_fn(matrix.rows(), basis.ncols(), |i, k| matrix.row(i).map(|(j, value)| value * basis[(j, k)]).sum())
+}

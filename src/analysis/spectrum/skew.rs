@@ -1,0 +1,53 @@
+//! S = [[0, −Kᵀ], [K, 0]]: the eigenvalues are ±i times the singular values of K.
+
+use num_complex::Complex64;
+
+use super::near_zero::{Cut, image};
+use super::stock;
+use crate::algebra::Sparse;
+use crate::algebra::dense::Dense;
+use crate::analysis::Progress;
+use crate::analysis::general::triangle::Tridiagonal;
+use crate::error::Result;
+
+pub fn eigenvalues(half: &Sparse, progress: Progress) -> Result<Vec<Complex64>> {
+    let values = match through_square(half, progress)? {
+        Some(values) => values,
+        None => stock::singular_values(half.to_dense().as_ref())?,
+    };
+    Ok(values.into_iter().flat_map(|value| [Complex64::new(0.0, value), Complex64::new(0.0, -value)]).collect())
+}
+
+/// The singular values from KᵀK, which is several times faster; `None` if too many would be inaccurate.
+fn through_square(half: &Sparse, progress: Progress) -> Result<Option<Vec<f64>>> {
+    // At size 1, nothing that matters underflows.
+    let (size, unit) = (half.rows(), half.norm().log2().floor().exp2());
+    let half = half.scaled(unit.recip());
+    let mut dense = Dense::new(&half.transposed().times(&half).scaled(-1.0))?;
+    let reduced =
+        Tridiagonal::reduce(dense.view(), &|left| progress("eigenvalues", 1.0 - (left as f64 / size as f64).powi(3)));
+    let mut squares = stock::tridiagonal_eigenvalues(&reduced.diagonal, &reduced.subdiagonal)?;
+    squares.iter_mut().for_each(|square| *square = square.abs());
+    squares.sort_by(f64::total_cmp);
+    // Squaring costs σ about ε ρ² / σ, which this keeps near 1e-12, both as it is and relative to ρ.
+    let radius = squares[size - 1].sqrt();
+    let least = radius * (2e-4 * radius * unit).max(1e-3);
+    let Some(cut) = Cut::above(least * least, &squares) else { return Ok(None) };
+    let mut values: Vec<f64> = squares[cut.count..].iter().map(|square| square.sqrt()).collect();
+    if cut.count > 0 {
+        let diagonal = reduced.diagonal.iter().enumerate().map(|(i, &entry)| (i, i, entry));
+        let beside =
+            reduced.subdiagonal.iter().enumerate().flat_map(|(i, &entry)| [(i + 1, i, entry), (i, i + 1, entry)]);
+        let Some(mut basis) = cut.subspace(&Sparse::from_entries(size, size, diagonal.chain(beside))) else {
+            return Ok(None);
+        };
+        reduced.transform_back(dense.view().as_ref(), &mut basis);
+        let small = stock::singular_values(image(&half, &basis).as_ref())?;
+        let agrees = |(value, square): (&f64, &f64)| (value * value - square).abs() <= 1e-13 * radius * radius;
+        if !small.iter().rev().zip(&squares).all(agrees) {
+            return Ok(None);
+        }
+        values.extend(small);
+    }
+    Ok(Some(values.into_iter().map(|value| value * unit).collect()))
+}

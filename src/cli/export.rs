@@ -1,0 +1,65 @@
+use std::path::PathBuf;
+
+use super::console::{self, Console};
+use super::flags::Flags;
+use super::{Status, selection};
+use crate::algebra::Sparse;
+use crate::error::Result;
+use crate::files::matrix::market;
+use crate::files::output::Batch;
+use crate::report::style::facts;
+
+/// Write the operator, its norm and the pair as Matrix Market files
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  sbpstab export --order 6 --interpolation contracting --points 41 --out matrices
+  sbpstab export --operator mine.toml")]
+pub struct Arguments {
+    /// A TOML case file; flags override its keys
+    case: Option<PathBuf>,
+    /// Where to write [default: a folder under output/ named after the setup]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
+    let selected = selection::one(arguments.case, &arguments.flags)?;
+    let folder = arguments.out.unwrap_or_else(|| selected.folder(&arguments.flags));
+    let setup = &selected.case.setup;
+    let operator = setup.operator()?;
+    let norm = Sparse::diagonal(operator.norm.iter().copied());
+    let pair = setup
+        .scheme()
+        .map(|scheme| scheme.pair.on(scheme.points))
+        .map(|pair| [pair.fine_to_coarse.floats(), pair.coarse_to_fine.floats()]);
+    let mut files = vec![
+        ("operator.mtx", &operator.matrix, format!("M of w_t = M w, unscaled; h_R = {}", operator.scale)),
+        ("norm.mtx", &norm, "W, the diagonal norm".into()),
+    ];
+    if let Some([down, up]) = &pair {
+        files.extend([
+            ("f2c.mtx", down, "I_F2C, fine to coarse".into()),
+            ("c2f.mtx", up, "I_C2F, coarse to fine".into()),
+        ]);
+    }
+    let mut batch = Batch::default();
+    console.with_progress(&selected.name, |progress| {
+        progress("writing", 0.0);
+        files.iter().try_for_each(|(name, matrix, about)| {
+            batch.stream(folder.join(name), |out| market::write(out, matrix, about))
+        })
+    })?;
+    batch.commit()?;
+    let paths: Vec<String> = files.iter().map(|file| folder.join(file.0).display().to_string()).collect();
+    let document = serde_json::json!({ "unknowns": operator.unknowns(), "h_fine": operator.scale, "files": paths });
+    console.result(&document, || {
+        let lines = files
+            .iter()
+            .map(|(name, matrix, about)| (*name, format!("{about} ({}×{})", matrix.rows(), matrix.columns())));
+        facts(lines.collect()) + &console::wrote(&folder)
+    })?;
+    Ok(Status::Success)
+}

@@ -1,0 +1,116 @@
+//! Runs several studies at once, within a memory budget.
+
+use std::sync::{Condvar, Mutex, PoisonError};
+
+use super::console::Console;
+use super::selection::Selected;
+use crate::analysis::verdict::Depth;
+use crate::error::Result;
+use crate::files::options::number;
+use crate::report::study::{self, Study};
+
+#[derive(clap::Args)]
+pub struct Budget {
+    /// Run setups at the same time only while they fit in this many GiB
+    #[arg(long, value_name = "GIB", default_value = "4", allow_hyphen_values = true)]
+    memory: String,
+}
+
+/// Refuses the whole list if one case is too large.
+pub fn refuse_oversize(cases: &[Selected], depth: Depth) -> Result<()> {
+    cases.iter().try_for_each(|one| study::refuse_oversize(&one.case, depth).map_err(|error| one.blame(error)))
+}
+
+/// The studies, in the order of the cases.
+pub fn studies(cases: &[Selected], depth: Depth, budget: &Budget, console: &Console) -> Result<Vec<Study>> {
+    let gibibytes =
+        number(&budget.memory, "a positive number of GiB", |size| size > 0.0).map_err(|error| error.at("memory"))?;
+    let needs: Vec<f64> = cases.iter().map(|one| study::memory_needed(&one.case) / f64::from(1 << 30)).collect();
+    within_budget(&needs, gibibytes, rayon::current_num_threads(), |index| {
+        let one = &cases[index];
+        study(one, depth, console).map_err(|error| error.at(&one.name))
+    })
+}
+
+pub fn study(one: &Selected, depth: Depth, console: &Console) -> Result<Study> {
+    // Inside the pool, so that its threads are all that work, and idle ones help whichever study is left.
+    rayon::scope(|_| {
+        console.with_progress(&one.name, |progress| Study::new(one.name.clone(), one.case.clone(), depth, progress))
+    })
+}
+
+struct Queue {
+    /// The neediest last.
+    waiting: Vec<usize>,
+    running: Vec<usize>,
+}
+
+/// Runs the jobs, the neediest first. One that exceeds the budget by itself runs alone. A failure stops the rest.
+fn within_budget<T: Send>(
+    needs: &[f64],
+    budget: f64,
+    workers: usize,
+    job: impl Fn(usize) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let mut waiting: Vec<usize> = (0..needs.len()).rev().collect();
+    waiting.sort_by(|&a, &b| needs[a].total_cmp(&needs[b]));
+    let (queue, changed) = (Mutex::new(Queue { waiting, running: Vec::new() }), Condvar::new());
+    let lock = || queue.lock().unwrap_or_else(PoisonError::into_inner);
+    let next = || {
+        let mut queue = lock();
+        while !queue.waiting.is_empty() {
+            let room = budget - queue.running.iter().map(|&index| needs[index]).sum::<f64>();
+            if let Some(place) =
+                queue.waiting.iter().rposition(|&index| queue.running.is_empty() || needs[index] <= room)
+            {
+                let index = queue.waiting.remove(place);
+                queue.running.push(index);
+                return Some(index);
+            }
+            queue = changed.wait(queue).unwrap_or_else(PoisonError::into_inner);
+        }
+        None
+    };
+    let run = |index: usize| {
+        // Even a panic must give its memory back, or the other workers would wait for ever.
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| job(index)));
+        let mut queue = lock();
+        queue.running.retain(|&other| other != index);
+        if !matches!(outcome, Ok(Ok(_))) {
+            queue.waiting.clear();
+        }
+        changed.notify_all();
+        (index, outcome)
+    };
+    let finished = Mutex::new(Vec::new());
+    std::thread::scope(|scope| {
+        for _ in 0..workers.min(needs.len()) {
+            scope.spawn(|| {
+                let own: Vec<_> = std::iter::from_fn(next).map(run).collect();
+                finished.lock().unwrap_or_else(PoisonError::into_inner).extend(own);
+            });
+        }
+    });
+    let mut finished = finished.into_inner().unwrap_or_else(PoisonError::into_inner);
+    finished.sort_by_key(|(index, _)| *index);
+    finished.into_iter().map(|(_, outcome)| outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn jobs_share_the_budget_and_keep_their_order() {
+        let (needs, in_use) = ([3.0, 9.0, 1.0, 2.0, 2.0, 1.0, 3.0], Mutex::new(0.0));
+        let job = |index: usize| {
+            *in_use.lock().unwrap() += needs[index];
+            (0..200).for_each(|_| std::thread::yield_now());
+            let mut total = in_use.lock().unwrap();
+            assert!(*total <= 4.0 || *total == needs[index], "{total}");
+            *total -= needs[index];
+            Ok(index)
+        };
+        assert_eq!(within_budget(&needs, 4.0, 4, job).unwrap(), [0, 1, 2, 3, 4, 5, 6]);
+    }
+}

@@ -1,0 +1,65 @@
+use std::path::{Path, PathBuf};
+
+use super::console::{self, Console};
+use super::flags::Flags;
+use super::{Status, schedule, selection};
+use crate::analysis::verdict::Depth;
+use crate::error::Result;
+use crate::files::output::{Batch, prepare_folder};
+use crate::report::plot::spectrum::Overlay;
+use crate::report::study::Study;
+use crate::report::{plot, tables, terminal};
+
+/// Compute every eigenvalue of one setup, give the verdict and plot it
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  sbpstab spectrum --order 6 --coupling characteristic
+  sbpstab spectrum --order 4 --f2c f2c.csv --c2f c2f.csv --rk4
+  sbpstab spectrum --matrix M.mtx --norm W.mtx --scale 0.025 --json")]
+pub struct Arguments {
+    /// A TOML case file; flags override its keys
+    case: Option<PathBuf>,
+    #[command(flatten)]
+    pictures: Pictures,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+#[derive(clap::Args)]
+pub struct Pictures {
+    /// Where to write [default: a folder under output/ named after the setup]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Draw classical RK4's stability region over the spectrum
+    #[arg(long)]
+    rk4: bool,
+}
+
+impl Pictures {
+    pub fn overlay(&self) -> Overlay {
+        if self.rk4 { Overlay::Rk4 } else { Overlay::Nothing }
+    }
+}
+
+pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
+    let selected = selection::one(arguments.case, &arguments.flags)?;
+    schedule::refuse_oversize(std::slice::from_ref(&selected), Depth::Spectrum)?;
+    let overlay = arguments.pictures.overlay();
+    let folder = arguments.pictures.out.unwrap_or_else(|| selected.folder(&arguments.flags));
+    prepare_folder(&folder)?;
+    let study = schedule::study(&selected, Depth::Spectrum, console)?;
+    let mut batch = Batch::default();
+    stage(&mut batch, &folder, &study, overlay)?;
+    batch.commit()?;
+    console.result(&study.summary(), || terminal::spectrum(&study) + &console::wrote(&folder))?;
+    Ok(Status::Success)
+}
+
+/// Adds the files of one study.
+pub fn stage(batch: &mut Batch, folder: &Path, study: &Study, overlay: Overlay) -> Result<()> {
+    batch.stream(folder.join("eigenvalues.csv"), |out| tables::eigenvalues(out, study))?;
+    plot::save(batch, folder, "spectrum", Some(&plot::spectrum::draw(std::slice::from_ref(study), overlay)))?;
+    plot::save(batch, folder, "mode", plot::mode::draw(study).as_ref())?;
+    batch.add(folder.join("report.json"), console::json(&study.summary()))
+}

@@ -1,0 +1,177 @@
+use std::path::PathBuf;
+
+use super::Status;
+use super::console::{self, Console};
+use super::flags::Flags;
+use super::selection::{self, Selected};
+use crate::analysis::spectrum::MOST_UNKNOWNS;
+use crate::error::{Error, Result};
+use crate::euler::flow::Vortex;
+use crate::euler::run::{BlowUp, Experiment, Outcome};
+use crate::files::options::{Key, Value, number};
+use crate::files::output::{Batch, folder_name, prepare_folder};
+use crate::model::scheme::Scheme;
+use crate::report::convergence::{self, Series};
+use crate::report::{label, plot};
+
+const USUAL_GRIDS: &str = "51,101,151";
+const MOST_RUNS: usize = 200;
+/// The options that the Euler equations have a use for.
+const KEYS: [Key; 9] = [
+    Key::Name,
+    Key::Order,
+    Key::Points,
+    Key::Interpolation,
+    Key::Coupling,
+    Key::Closure,
+    Key::FineToCoarse,
+    Key::CoarseToFine,
+    Key::Operator,
+];
+
+/// Measure a pair's order of accuracy on the paper's Euler vortex; any option takes a comma list
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  sbpstab vortex --order 4 --points 51,101,151
+  sbpstab vortex --order 2,4,6,8,4:2,8:4
+  sbpstab vortex --order 8 --interpolation contracting --coupling characteristic",
+    mut_args(|arg| {
+        let unused = arg.get_help_heading() == Some("Setup") && !KEYS.iter().any(|key| arg.get_id() == &key.to_string());
+        arg.hide(unused)
+    }),
+    mut_arg("points", |arg| arg.help(format!("Points per side of the coarse block [default: {USUAL_GRIDS}]")))
+)]
+pub struct Arguments {
+    /// A TOML case file; flags override its keys
+    case: Option<PathBuf>,
+    /// The time step, as a share of the largest that RK4 allows for this operator
+    #[arg(long, value_name = "SHARE", default_value = "0.8", allow_hyphen_values = true)]
+    cfl: String,
+    /// When to stop
+    #[arg(long, value_name = "T", default_value = "1", allow_hyphen_values = true)]
+    end_time: String,
+    /// The vortex's strength; 0 gives a uniform flow
+    #[arg(long, value_name = "EPS", default_value = "1", allow_hyphen_values = true)]
+    strength: String,
+    /// The stream's Mach number
+    #[arg(long, value_name = "MA", default_value = "0.3", allow_hyphen_values = true)]
+    mach: String,
+    /// Where to write [default: a folder under output/ named after the setup]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+impl Arguments {
+    fn experiment(&self) -> Result<Experiment> {
+        let positive = |flag: &str, text: &str| {
+            number(text, "a number from 1e-9 to 1e9", |x| (1e-9..=1e9).contains(&x)).map_err(|error| error.at(flag))
+        };
+        let strength = number(&self.strength, "a finite number", |_| true).map_err(|error| error.at("strength"))?;
+        Ok(Experiment {
+            vortex: Vortex::new(strength, positive("mach", &self.mach)?)?,
+            end_time: positive("end-time", &self.end_time)?,
+            cfl: positive("cfl", &self.cfl)?,
+        })
+    }
+
+    /// The runs, each series from its coarsest grid to its finest.
+    fn cases(&self) -> Result<Vec<Selected>> {
+        let mut flags = self.flags.clone();
+        let in_file = self.case.as_deref().map(crate::files::case_file::read).transpose()?.unwrap_or_default();
+        let given: Vec<Key> = flags.0.iter().map(|flag| flag.0).chain(in_file.keys()).collect();
+        if let Some(key) = given.iter().find(|key| key.names_setup() && !KEYS.contains(key)) {
+            return Err(Error::new(format!("`{key}` has no meaning for the Euler vortex"), "leave it out"));
+        }
+        if !given.iter().any(|key| matches!(key, Key::Points | Key::FineToCoarse | Key::CoarseToFine)) {
+            flags.0.push((Key::Points, USUAL_GRIDS.into()));
+        }
+        let cases = selection::many(self.case.as_slice(), &flags, MOST_RUNS)?;
+        cases.iter().try_for_each(|one| one.case.scheme("vortex")?.refuse_oversize())?;
+        Ok(cases)
+    }
+}
+
+pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
+    let (experiment, cases) = (arguments.experiment()?, arguments.cases()?);
+    let schemes: Vec<(&Selected, &Scheme)> =
+        cases.iter().map(|one| Ok((one, one.case.scheme("vortex")?))).collect::<Result<_>>()?;
+    let groups = selection::by_series(&cases, &schemes);
+    let folder = arguments
+        .out
+        .unwrap_or_else(|| selection::shared_folder("vortex", arguments.case.as_slice(), &arguments.flags));
+    prepare_folder(&folder)?;
+    let (mut all, mut batch, several) = (Vec::new(), Batch::default(), groups.len() > 1);
+    for (name, mut runs) in groups {
+        runs.sort_by_key(|(_, scheme)| scheme.points);
+        runs.dedup_by_key(|(_, scheme)| scheme.grid().fine);
+        let (first, scheme) = runs[0];
+        let title = label::description(&first.case).remove(0);
+        let pictures = if several { folder.join(folder_name(&name)) } else { folder.clone() };
+        let mut series = Series { name, title, expected_rate: scheme.pair.orders().lower() / 2 + 1, rows: Vec::new() };
+        for (done, &&(one, scheme)) in runs.iter().enumerate() {
+            let run = match rayon::scope(|_| {
+                console.with_progress(&one.name, |progress| experiment.run(scheme, progress))
+            })? {
+                Outcome::Finished(run) => run,
+                Outcome::BlewUp(place) => return blew_up(one, scheme, &experiment, place, console),
+            };
+            series.push(scheme, &run);
+            if done + 1 == runs.len() {
+                let title = format!("{}, {}", series.title, label::grids(scheme));
+                plot::save(
+                    &mut batch,
+                    &pictures,
+                    "pressure",
+                    Some(&plot::vortex::pressure(&title, &experiment, &run)),
+                )?;
+                plot::save(&mut batch, &pictures, "error", Some(&plot::vortex::error(&title, &experiment, &run)))?;
+            }
+        }
+        all.push(series);
+    }
+    plot::save(&mut batch, &folder, "convergence", Some(&plot::vortex::convergence(&all)))?;
+    batch.stream(folder.join("convergence.csv"), |out| convergence::csv(out, &all))?;
+    batch.commit()?;
+    let rows: Vec<_> = all.iter().flat_map(|series| &series.rows).collect();
+    console.result(&serde_json::json!({ "rows": rows }), || {
+        all.iter().map(Series::text).collect::<Vec<_>>().join("\n") + &console::wrote(&folder)
+    })?;
+    Ok(Status::Success)
+}
+
+fn blew_up(
+    one: &Selected,
+    scheme: &Scheme,
+    experiment: &Experiment,
+    place: BlowUp,
+    console: &Console,
+) -> Result<Status> {
+    let command = spectrum_command(one, scheme);
+    console.result(
+        &serde_json::json!({ "rows": [], "blow_up": place, "name": one.name, "explain": command }),
+        String::new,
+    )?;
+    let cause = format!("{} blew up at t = {:.4}, near x = {:.2}, y = {:.2}", one.name, place.time, place.x, place.y);
+    let step = if experiment.cfl > 1.0 { "lower --cfl to 1 or less, or " } else { "" };
+    console::error(&Error::new(cause, format!("{step}see whether the interface is to blame with `{command}`")));
+    Ok(Status::Failure)
+}
+
+/// The `spectrum` command for the same interface, on its default grid unless the pair has only one.
+fn spectrum_command(one: &Selected, scheme: &Scheme) -> String {
+    let too_large = scheme.pair.only_points().is_some() && scheme.grid().unknowns() > MOST_UNKNOWNS;
+    let settings = one.case.options.0.iter().filter(|setting| setting.key.names_setup() && setting.key != Key::Points);
+    settings.fold(format!("sbpstab {}", if too_large { "check" } else { "spectrum" }), |command, setting| {
+        let text =
+            if let Value::Path(path) = &setting.value { path.display().to_string() } else { setting.text.clone() };
+        let plain = text.chars().all(|c| c.is_alphanumeric() || "-_./:".contains(c));
+        format!(
+            "{command} --{} {}",
+            setting.key,
+            if plain { text } else { format!("'{}'", text.replace('\'', "'\\''")) }
+        )
+    })
+}

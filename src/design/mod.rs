@@ -1,0 +1,100 @@
+//! Constructing new pairs.
+
+mod barrier;
+mod constraints;
+mod contracting;
+mod least_error;
+pub mod measure;
+#[cfg(test)]
+mod tests;
+
+use crate::analysis::Progress;
+use crate::error::{Error, Result};
+use crate::operators::family;
+use crate::operators::order::Orders;
+use crate::operators::table::{Ratio, Shape, Table};
+
+/// The largest corner that `design` takes on; exact elimination grows steeply beyond it.
+const MOST_ROWS: usize = 12;
+const MOST_COLUMNS: usize = 32;
+
+/// What the user asks for. A size left open is chosen.
+#[derive(Clone, Copy, Debug)]
+pub struct Request {
+    pub orders: Orders,
+    pub ratio: Ratio,
+    pub rows: Option<usize>,
+    pub columns: Option<usize>,
+    pub contracting: bool,
+}
+
+#[derive(Debug)]
+pub enum Outcome {
+    Found {
+        table: Table,
+        /// How many coefficients accuracy left free.
+        free: usize,
+    },
+    /// No shape that was tried has the accuracy.
+    Inaccurate,
+    /// Accurate pairs exist, but no contracting one was found.
+    NotContracting,
+}
+
+/// Tries shapes from small to large.
+pub fn design(request: Request, progress: Progress) -> Result<Outcome> {
+    for (name, given, most) in [("rows", request.rows, MOST_ROWS), ("columns", request.columns, MOST_COLUMNS)] {
+        if let Some(size) = given.filter(|size| !(1..=most).contains(size)) {
+            let remedy = format!("give 1 to {most}, or leave --{name} out");
+            return Err(Error::new(format!("a corner cannot be designed with {size} {name}"), remedy));
+        }
+    }
+    let mut outcome = Outcome::Inaccurate;
+    for shape in request.shapes() {
+        let Some(family) = family::accurate(shape) else { continue };
+        progress("optimising", shape.rows as f64 / MOST_ROWS as f64);
+        let table = if request.contracting {
+            contracting::find(shape, &family)
+        } else {
+            Some(least_error::minimise(shape, &family))
+        };
+        match table {
+            Some(table) => return Ok(Outcome::Found { table, free: family.directions.len() }),
+            None => outcome = Outcome::NotContracting,
+        }
+    }
+    Ok(outcome)
+}
+
+impl Request {
+    /// On equal grids the interior needs no stencil, except to leave a contraction some room.
+    fn reach(self) -> usize {
+        match self.ratio {
+            Ratio::Two => self.orders.higher(),
+            Ratio::One if self.contracting && !self.orders.are_equal() => self.orders.lower() / 2,
+            Ratio::One => 0,
+        }
+    }
+
+    fn shapes(self) -> impl Iterator<Item = Shape> {
+        let (Self { orders, ratio, .. }, reach) = (self, self.reach());
+        // Rows up to the norm's own make a contracting pair more accurate, and rule out no grid.
+        let fewest = if self.contracting { orders.coarse.boundary_rows() } else { 1 };
+        let rows = self.rows.map_or(fewest..=MOST_ROWS, |rows| rows..=rows);
+        rows.flat_map(move |rows| {
+            // This is the paper's width at orders 6 and 8. A contracting pair needs all of it.
+            let usual = match ratio {
+                Ratio::Two => (3 * orders.higher() - 1).max(2 * rows + reach - 1),
+                Ratio::One if orders.are_equal() => rows,
+                Ratio::One => orders.higher().max(rows + reach),
+            };
+            let widths = match self.columns {
+                Some(columns) => columns..=columns,
+                None if self.contracting => usual..=usual,
+                None if self.rows.is_some() => 1..=MOST_COLUMNS,
+                None => 1..=usual,
+            };
+            widths.map(move |columns| Shape { orders, ratio, rows, columns, reach })
+        })
+    }
+}

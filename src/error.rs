@@ -1,0 +1,77 @@
+//! The one error type: what went wrong, and what to do about it.
+
+use std::fmt;
+use std::path::Path;
+
+/// Bad input, an exceeded limit or a failed computation. It is never a verdict.
+///
+/// It displays as one line: the cause, then the remedy.
+#[derive(Clone, Debug)]
+pub struct Error {
+    cause: String,
+    remedy: String,
+}
+
+pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    pub(crate) fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self { cause: cause.into(), remedy: remedy.into() }
+    }
+
+    /// Puts the place of the fault before its cause.
+    pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
+        self.cause = format!("{place}: {}", self.cause);
+        self
+    }
+
+    pub(crate) fn in_file(self, path: &Path) -> Self {
+        self.at(path.display())
+    }
+
+    pub(crate) fn on_line(self, line: usize) -> Self {
+        self.at(format_args!("line {line}"))
+    }
+
+    /// Places a TOML parser's complaint on its line of `text`.
+    pub(crate) fn from_toml(error: &toml::de::Error, text: &str, remedy: &str) -> Self {
+        let placeless = Self::new(error.message().trim().replace('\n', ", "), remedy);
+        match error.span() {
+            Some(span) => placeless.on_line(line_of(text, span.start)),
+            None => placeless,
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}; {}", printable(&self.cause), printable(&self.remedy))
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// The line, counted from 1, that holds a byte of `text`.
+pub(crate) fn line_of(text: &str, offset: usize) -> usize {
+    text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
+}
+
+/// Blanks the characters that would steer a terminal, break a line or make XML invalid.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
+}
+
+/// Quotes a user's text for a message, shortened if it is long.
+pub(crate) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(40) {
+        Some((end, _)) => format!("`{}…`", &text[..end]),
+        None => format!("`{text}`"),
+    }
+}
+
+/// A number of bytes as people read it.
+pub(crate) fn memory(bytes: f64) -> String {
+    let units = ["MiB", "GiB", "TiB", "PiB"];
+    let step = ((bytes.log2() / 10.0) as usize).clamp(2, 5);
+    format!("{:.1} {}", bytes / 1024f64.powi(step as i32), units[step - 2])
+}

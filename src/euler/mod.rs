@@ -1,0 +1,14 @@
+//! The paper's accuracy test: a vortex of the compressible Euler equations crosses the interface.
+
+mod field;
+pub mod flow;
+pub mod gas;
+mod interface;
+pub mod run;
+mod stepper;
+#[cfg(test)]
+mod tests;
+mod volume;
+
+/// The side of each square block.
+pub const LENGTH: f64 = 5.0;

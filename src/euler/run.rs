@@ -1,0 +1,114 @@
+//! One run of the vortex on one grid, and its errors.
+
+use std::time::Instant;
+
+use serde::Serialize;
+
+use super::LENGTH;
+use super::field::{Field, Layout};
+use super::flow::Vortex;
+use super::gas::Primitive;
+use super::stepper::{Stepper, Unphysical};
+use crate::analysis::Progress;
+use crate::error::{Error, Result};
+use crate::model::scheme::{Scheme, Side};
+
+/// RK4's stability region holds the left half of a disc with this radius.
+const RK4_RADIUS: f64 = 2.6;
+const MOST_STEPS: f64 = 1e7;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Experiment {
+    pub vortex: Vortex,
+    pub end_time: f64,
+    /// The time step as a share of the largest stable one.
+    pub cfl: f64,
+}
+
+pub enum Outcome {
+    Finished(Run),
+    BlewUp(BlowUp),
+}
+
+/// When and where density or pressure stopped being positive.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct BlowUp {
+    pub time: f64,
+    pub x: f64,
+    pub y: f64,
+}
+
+pub struct Run {
+    /// The root mean square error of the left block plus that of the right.
+    pub error: Primitive,
+    pub steps: usize,
+    /// Δt / h_R
+    pub scaled_step: f64,
+    /// The time that the steps took.
+    pub seconds: f64,
+    /// For each block, its final values by x and then y.
+    pub solution: [Vec<Primitive>; 2],
+}
+
+impl Experiment {
+    pub fn run(&self, scheme: &Scheme, progress: Progress) -> Result<Outcome> {
+        let mut stepper = Stepper::new(scheme, self.vortex);
+        let layouts = stepper.layouts();
+        let steps = (self.end_time * stepper.stiffness() / (self.cfl * RK4_RADIUS)).ceil();
+        if !(1.0..=MOST_STEPS).contains(&steps) {
+            let cause = format!("the run would take {steps:.1e} time steps, and the limit is {MOST_STEPS:e}");
+            return Err(Error::new(cause, "shorten --end-time, or raise --cfl or --mach"));
+        }
+        let (step, steps, clock) = (self.end_time / steps, steps as usize, Instant::now());
+        for done in 0..steps {
+            progress("time steps", done as f64 / steps as f64);
+            let time = done as f64 * step;
+            if let Err(Unphysical(field)) = stepper.step(time, step) {
+                return Ok(Outcome::BlewUp(worst_point(layouts, field, time).0));
+            }
+        }
+        let seconds = clock.elapsed().as_secs_f64();
+        if let (place, false) = worst_point(layouts, &stepper.solution, self.end_time) {
+            return Ok(Outcome::BlewUp(place));
+        }
+        let solution =
+            [0, 1].map(|side| primitives(layouts[side], &stepper.solution[side]).map(|point| point.1).collect());
+        let [left, right] = [0, 1].map(|side| self.mean_error(layouts[side], &stepper.solution[side]));
+        Ok(Outcome::Finished(Run {
+            error: Primitive::from_array(std::array::from_fn(|c| left[c] + right[c])),
+            steps,
+            scaled_step: step * (layouts[1].points - 1) as f64 / LENGTH,
+            seconds,
+            solution,
+        }))
+    }
+
+    /// The exact solution on the grids of a run.
+    pub fn exact(&self, run: &Run, time: f64) -> [Vec<Primitive>; 2] {
+        [Side::Left, Side::Right].map(|side| {
+            let layout = Layout { side, points: run.solution[side as usize].len().isqrt() };
+            layout.nodes().map(|(i, j)| layout.position(i, j)).map(|[x, y]| self.vortex.at(x, y, time)).collect()
+        })
+    }
+
+    fn mean_error(&self, layout: Layout, values: &[f64]) -> [f64; 4] {
+        let squares = primitives(layout, values).fold([0.0; 4], |sum, ([x, y], found)| {
+            let (found, exact) = (found.to_array(), self.vortex.at(x, y, self.end_time).to_array());
+            std::array::from_fn(|c| sum[c] + (found[c] - exact[c]).powi(2))
+        });
+        squares.map(|sum: f64| sum.sqrt() / layout.points as f64)
+    }
+}
+
+fn primitives(layout: Layout, values: &[f64]) -> impl Iterator<Item = ([f64; 2], Primitive)> {
+    layout.nodes().map(move |(i, j)| (layout.position(i, j), Primitive::of(layout.get(values, i, j))))
+}
+
+/// The point with the lowest density or pressure, unphysical ones first, and whether it is physical.
+fn worst_point(layouts: [Layout; 2], field: &Field, time: f64) -> (BlowUp, bool) {
+    let points = layouts.into_iter().zip(field).flat_map(|(layout, values)| primitives(layout, values));
+    let badness = |point: &Primitive| (!point.is_physical(), -point.rho.min(point.p).max(f64::MIN));
+    let worst = points.reduce(|worst, next| if badness(&next.1) > badness(&worst.1) { next } else { worst });
+    let ([x, y], point) = worst.unwrap_or_default();
+    (BlowUp { time, x, y }, point.is_physical())
+}

@@ -1,0 +1,156 @@
+//! Numbers as programs print them, and the digits that a whole file gives.
+
+use std::borrow::Cow;
+
+use crate::error::{Error, Result, quoted};
+use crate::operators::precision::Precision;
+
+/// With this many digits a number is taken to be rounded, even if it is the only one.
+const SURELY_ROUNDED: u32 = 8;
+/// With fewer, but at least `FEWEST_DIGITS`, it takes `WITNESSES` different numbers of the full length.
+/// So 0.5, or a lone 0.550001 among short values, never loosens a judgement.
+const FEWEST_DIGITS: u32 = 4;
+const WITNESSES: usize = 8;
+
+/// How a decimal number was written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Spelling {
+    significant: u32,
+    decimals: i32,
+    /// The exponent and the number of its characters.
+    exponent: Option<(i32, usize)>,
+}
+
+impl Spelling {
+    fn of(text: &str) -> Self {
+        let (mantissa, exponent) = text.split_once(['e', 'E']).map_or((text, None), |(m, e)| (m, Some(e)));
+        let digits = mantissa.bytes().filter(u8::is_ascii_digit).skip_while(|&digit| digit == b'0');
+        Self {
+            significant: digits.count() as u32,
+            decimals: mantissa.split_once('.').map_or(0, |(_, places)| places.len() as i32),
+            exponent: exponent.map(|digits| (digits.parse().unwrap_or(0), digits.len())),
+        }
+    }
+
+    /// What stays the same from number to number under a format such as `%.8e`.
+    fn format(self) -> (i32, Option<usize>) {
+        (self.decimals, self.exponent.map(|(_, length)| length.min(3)))
+    }
+}
+
+/// Reads numbers, and keeps track of how they were written.
+#[derive(Default)]
+pub struct Reader {
+    /// For each count of significant digits, a few different magnitudes written with it.
+    examples: [Vec<f64>; 17],
+    finest_place: Option<i32>,
+    count: usize,
+    first: Option<Spelling>,
+    last: Option<Spelling>,
+    /// Whether the numbers before the last differ in format.
+    varied: bool,
+}
+
+/// The text in Rust's own syntax: Fortran's exponents and typographic minus signs are put right.
+fn normalised(text: &str) -> Cow<'_, str> {
+    let text = if text.contains(['d', 'D', '−']) {
+        text.replace(['d', 'D'], "e").replace('−', "-").into()
+    } else {
+        Cow::from(text)
+    };
+    // Fortran drops the letter to make room for a third digit: 1.0-100.
+    match text.as_bytes() {
+        [.., b'0'..=b'9', b'+' | b'-', b'1'..=b'3', b'0'..=b'9', b'0'..=b'9'] if text.contains('.') => {
+            format!("{}e{}", &text[..text.len() - 4], &text[text.len() - 4..]).into()
+        }
+        _ => text,
+    }
+}
+
+/// Whether a cell is meant as a value, be it a usable one or not.
+pub fn is_value(cell: &str) -> bool {
+    let unsigned = cell.trim_start_matches(['-', '+', '−', '(', '.', ',']);
+    let numeric = unsigned.starts_with(|c: char| c.is_ascii_digit())
+        && unsigned.chars().all(|c| c.is_ascii_digit() || "+-−.,/()* eEdDijm".contains(c));
+    numeric || is_missing(unsigned)
+}
+
+/// NaN and infinity, as programs and spreadsheets print them.
+pub fn is_missing(cell: &str) -> bool {
+    const WORDS: [&str; 5] = ["nan", "inf", "infinity", "na", "∞"];
+    const ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
+    let unsigned = cell.trim_start_matches(['-', '+']);
+    WORDS.iter().any(|word| word.eq_ignore_ascii_case(unsigned)) || ERRORS.iter().any(|error| cell.starts_with(error))
+}
+
+/// A size or an index.
+pub fn count(text: &str) -> Result<usize> {
+    text.parse()
+        .map_err(|_| Error::new(format!("{} is not a usable size or index", quoted(text)), "give a whole number"))
+}
+
+fn refusal(text: &str) -> Error {
+    let (fault, remedy) = if is_missing(text) || normalised(text).parse::<f64>().is_ok() {
+        ("is not a finite number", "mend the computation that gave it")
+    } else if is_value(text) && (text.starts_with('(') || text.ends_with(['i', 'j', 'm'])) {
+        ("looks complex", "save a real matrix")
+    } else {
+        ("is not a number", "write numbers like -0.025, 2.5e-2 or -1/40, and start comments with #")
+    };
+    Error::new(format!("{} {fault}", quoted(text)), remedy)
+}
+
+impl Reader {
+    pub fn read(&mut self, text: &str) -> Result<f64> {
+        let plain = normalised(text);
+        let finite = |value: Option<f64>| value.filter(|value| value.is_finite()).ok_or_else(|| refusal(text));
+        self.varied |= self.last.map(Spelling::format) != self.first.map(Spelling::format);
+        self.count += 1;
+        // Julia writes fractions with two strokes.
+        if let Some((above, below)) = plain.split_once("//").or_else(|| plain.split_once('/')) {
+            let whole =
+                |part: &str| part.trim().parse::<f64>().ok().filter(|_| !part.contains(['.', 'e', 'E', 'n', 'N']));
+            self.last = None;
+            return finite(whole(above).zip(whole(below)).map(|(above, below)| above / below));
+        }
+        let (value, spelling) = (finite(plain.parse().ok())?, Spelling::of(&plain));
+        self.last = Some(spelling);
+        self.first = self.first.or(self.last);
+        // A plain integer is exact, however long.
+        if value != 0.0 && (spelling.decimals > 0 || spelling.exponent.is_some()) {
+            let place = spelling.exponent.map_or(0, |(exponent, _)| exponent).saturating_sub(spelling.decimals);
+            self.finest_place = Some(self.finest_place.map_or(place, |finest| finest.min(place)));
+            let examples = &mut self.examples[spelling.significant.min(16) as usize];
+            if examples.len() < WITNESSES && !examples.contains(&value.abs()) {
+                examples.push(value.abs());
+            }
+        }
+        Ok(value)
+    }
+
+    pub fn precision(&self) -> Precision {
+        let digits = self.examples.iter().rposition(|examples| !examples.is_empty()).unwrap_or(0);
+        // Formats such as `%g` drop a trailing zero.
+        let witnesses: usize = self.examples[digits.saturating_sub(1)..=digits].iter().map(Vec::len).sum();
+        let digits = digits as u32;
+        match self.finest_place {
+            Some(place) if digits >= SURELY_ROUNDED || (digits >= FEWEST_DIGITS && witnesses >= WITNESSES) => {
+                Precision::Rounded { digits, finest_unit: 10f64.powi(place) }
+            }
+            _ => Precision::Exact,
+        }
+    }
+
+    /// For a file that stops without ending its line: whether its last number may have lost digits.
+    pub fn doubt_ending(&self) -> Result<Option<String>> {
+        let (Some(first), Some(last)) = (self.first, self.last) else { return Ok(None) };
+        if !self.varied && self.count > 3 && first.decimals >= 4 && last.format() < first.format() {
+            return Err(Error::new(
+                "the last number is shorter than all the others, so the file looks cut off",
+                "save it again",
+            ));
+        }
+        let short = self.varied && self.precision().digits().is_some_and(|digits| last.significant + 2 < digits);
+        Ok(short.then(|| "the last line has no line end; check that its last number was not cut off".into()))
+    }
+}

@@ -1,0 +1,46 @@
+//! Tells whether a block interface of a high-order finite-difference scheme is stable, and why.
+//!
+//! A [`Case`] holds the options of a case file, and [`Case::analyse`] gives what `sbpstab spectrum` reports.
+//!
+//! ```
+//! use sbpstab::{Case, Verdict};
+//!
+//! let case = Case::from_toml("order = 4\npoints = 9\ninterpolation = 'non-sbp'")?;
+//! let report = case.analyse()?;
+//! assert_eq!(report.verdict(), Verdict::Unstable);
+//! assert!(report.scaled_eigenvalues()[0].re > 1e-3);
+//! # Ok::<(), sbpstab::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+#![cfg_attr(not(test), forbid(unsafe_code))]
+
+// Each module uses only those above it.
+mod error;
+
+mod keyword;
+
+mod algebra;
+
+mod operators;
+
+mod model;
+
+mod analysis;
+
+mod design;
+
+mod euler;
+
+mod files;
+
+mod report;
+
+mod library;
+
+mod cli;
+
+pub use analysis::verdict::{Evidence, Verdict};
+pub use cli::run as run_command_line;
+pub use error::Error;
+pub use library::{Case, Report};

@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    sbpstab::run_command_line()
+}

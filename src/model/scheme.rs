@@ -1,0 +1,149 @@
+//! A validated two-block scheme, and its assembly.
+
+use super::block::Block;
+pub use super::block::Boundary;
+use super::equations::Equations;
+pub use super::interface::Coupling;
+use super::interface::Face;
+use super::kronecker::{self, Term};
+pub use super::kronecker::{Grid, Side};
+use super::operator::{MOST_UNKNOWNS, Operator, Rounding};
+use crate::algebra::Sparse;
+use crate::error::{Error, Result, memory};
+use crate::operators::derivative::{Closure, Derivative};
+use crate::operators::order::Order;
+use crate::operators::source::PairSource;
+
+/// The most points per side of the coarse block.
+pub const MOST_POINTS: usize = 2001;
+const MOST_ENTRIES: usize = 400_000_000;
+/// A stored entry: its value and its column.
+const BYTES_PER_ENTRY: usize = 12;
+
+#[derive(Clone, Debug)]
+pub struct Scheme {
+    pub pair: PairSource,
+    pub points: usize,
+    pub closure: Closure,
+    pub coupling: Coupling,
+    pub boundary: Boundary,
+    pub equations: Equations,
+}
+
+impl Scheme {
+    /// The scheme, if its parts go together. Upper limits belong to what is then done with it.
+    pub fn validated(self) -> Result<Self> {
+        let (orders, points, fewest) = (self.pair.orders(), self.points, self.pair.fewest_points());
+        if let Some(only) = self.pair.only_points().filter(|&only| only != points) {
+            let cause = format!("`points` is {points}, but the interpolation files are for {only} coarse points");
+            return Err(Error::new(cause, "leave `points` out"));
+        }
+        if points < fewest {
+            let cause = format!("{points} points are too few for order {orders} with this pair");
+            return Err(Error::new(cause, format!("use at least {fewest}")));
+        }
+        if self.boundary != Boundary::Absorbing && !self.equations.is_model_problem() {
+            let cause = format!("the {} boundary exists only for the model problem's `a` and `b`", self.boundary);
+            return Err(Error::new(cause, "use boundary = \"absorbing\""));
+        }
+        Ok(self)
+    }
+
+    pub fn grid(&self) -> Grid {
+        Grid { components: self.equations.components(), coarse: self.points, fine: self.pair.fine_points(self.points) }
+    }
+
+    /// Refuses a grid that is too large for any command.
+    pub fn refuse_oversize(&self) -> Result<()> {
+        if self.points <= MOST_POINTS {
+            return Ok(());
+        }
+        let cause = format!("{} points per side are past the limit of {MOST_POINTS}", self.points);
+        Err(Error::new(cause, "use fewer points"))
+    }
+
+    /// About how many bytes the assembled operator takes.
+    pub fn memory(&self) -> f64 {
+        let order = self.pair.orders().higher() as f64;
+        let per_row = if self.equations.viscous().is_some() { 4.0 * order + 1.0 } else { 2.0 * order };
+        self.grid().unknowns() as f64 * (per_row * BYTES_PER_ENTRY as f64 + 48.0)
+    }
+
+    /// Refuses a scheme with too many unknowns to assemble.
+    pub fn refuse_unassemblable(&self) -> Result<()> {
+        let unknowns = self.grid().unknowns();
+        if unknowns > MOST_UNKNOWNS {
+            let needed = memory(self.memory());
+            let cause =
+                format!("{unknowns} unknowns would need about {needed}, and the limit is {MOST_UNKNOWNS} unknowns");
+            return Err(Error::new(cause, "use fewer points"));
+        }
+        self.refuse_oversize()
+    }
+
+    /// D and H of one block.
+    pub fn derivative(&self, side: Side) -> Derivative {
+        let orders = self.pair.orders();
+        let order: Order = if side == Side::Left { orders.coarse } else { orders.fine };
+        Derivative::new(order, self.closure, self.grid().points(side))
+    }
+
+    pub fn assemble(&self) -> Result<Operator> {
+        self.refuse_unassemblable()?;
+        let (grid, pair) = (self.grid(), self.pair.on(self.points));
+        let blocks = [Side::Left, Side::Right].map(|side| Block { side, derivative: self.derivative(side) });
+        let (down, up) = (pair.fine_to_coarse.floats(), pair.coarse_to_fine.floats());
+        let mut terms = self.interface_terms(&blocks, &down, &up);
+        terms.extend(blocks.iter().flat_map(|block| block.terms(&self.equations, self.boundary)));
+        let entries = kronecker::entries(&terms);
+        if entries > MOST_ENTRIES {
+            let needed = memory((entries * BYTES_PER_ENTRY) as f64);
+            let cause =
+                format!("the operator's {entries} entries would need {needed}, and the limit is {MOST_ENTRIES}");
+            return Err(Error::new(cause, "use fewer points"));
+        }
+        let rounding = pair.precision().is_coarse().then(|| {
+            let with = |down: &Sparse, up: &Sparse| kronecker::sum(grid, &self.interface_terms(&blocks, down, up));
+            let moved = [
+                with(&down.plus(&pair.fine_to_coarse.errors()), &up),
+                with(&down, &up.plus(&pair.coarse_to_fine.errors())),
+            ];
+            let given = with(&down, &up);
+            let [first, second] = moved.map(|moved| moved.minus(&given).map(|_, _, change| change.abs()));
+            Rounding { precision: pair.precision(), bounds: first.plus(&second) }
+        });
+        let line = |(side, _, i): (Side, usize, usize)| {
+            let weights = &blocks[side as usize].derivative.norm;
+            weights.iter().map(move |weight| weights[i] * weight)
+        };
+        Ok(Operator {
+            matrix: kronecker::sum(grid, &terms),
+            norm: grid.lines().flat_map(line).collect(),
+            scale: 1.0 / (grid.fine - 1) as f64,
+            rounding,
+        })
+    }
+
+    fn interface_terms(&self, [left, right]: &[Block; 2], down: &Sparse, up: &Sparse) -> Vec<Term> {
+        let faces = [
+            Face { own: left, other: right, incoming: down, outgoing: up },
+            Face { own: right, other: left, incoming: up, outgoing: down },
+        ];
+        faces.iter().flat_map(|face| face.terms(&self.equations, self.coupling)).collect()
+    }
+}
+
+#[cfg(test)]
+impl Scheme {
+    /// The model problem with a built-in pair and the default closure and boundary.
+    pub fn example(
+        orders: &str,
+        points: usize,
+        interpolation: crate::operators::builtin::Interpolation,
+        coupling: Coupling,
+    ) -> Self {
+        let pair = PairSource::builtin(interpolation, crate::operators::order::Orders::parse(orders).unwrap()).unwrap();
+        let (closure, boundary) = (Closure::Tuned, Boundary::Conservative);
+        Self { pair, points, closure, coupling, boundary, equations: Equations::default() }
+    }
+}

@@ -1,0 +1,36 @@
+//! What is analysed: a scheme of ours, or a whole operator from another code.
+
+use std::borrow::Cow;
+
+use super::operator::Operator;
+use super::scheme::Scheme;
+use crate::error::Result;
+
+#[derive(Clone, Debug)]
+pub enum Setup {
+    Scheme(Box<Scheme>),
+    Matrix(Box<Operator>),
+}
+
+impl Setup {
+    pub fn scheme(&self) -> Option<&Scheme> {
+        match self {
+            Self::Scheme(scheme) => Some(scheme),
+            Self::Matrix(_) => None,
+        }
+    }
+
+    pub fn unknowns(&self) -> usize {
+        match self {
+            Self::Scheme(scheme) => scheme.grid().unknowns(),
+            Self::Matrix(operator) => operator.unknowns(),
+        }
+    }
+
+    pub fn operator(&self) -> Result<Cow<'_, Operator>> {
+        match self {
+            Self::Scheme(scheme) => scheme.assemble().map(Cow::Owned),
+            Self::Matrix(operator) => Ok(Cow::Borrowed(operator)),
+        }
+    }
+}

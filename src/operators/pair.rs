@@ -1,0 +1,97 @@
+//! An interpolation pair on one grid.
+
+use super::order::Orders;
+use super::precision::{Coefficient, Precision};
+use crate::algebra::rational::{exactly, float};
+use crate::algebra::{Rational, Sparse};
+
+/// One of a pair's two matrices.
+#[derive(Clone, Debug)]
+pub struct Transfer {
+    pub matrix: Sparse<Coefficient>,
+    pub precision: Precision,
+}
+
+impl Transfer {
+    pub fn new(matrix: &Sparse<Rational>, precision: Precision) -> Self {
+        Self { matrix: matrix.map(|_, _, value| Coefficient::new(value.clone(), precision)), precision }
+    }
+
+    /// Takes a file's numbers. Short decimals and fractions get their exact values back.
+    pub fn from_floats(matrix: &Sparse, precision: Precision) -> Self {
+        if precision != Precision::Exact {
+            return Self::new(&matrix.map(|_, _, &value| exactly(value)), precision);
+        }
+        let simplest = matrix.map(|_, _, &value| Rational::simplest_from_f64(value).unwrap_or_default());
+        // Fractions with longer denominators lie too close together for a float to tell them apart.
+        let recovered = simplest.entries().all(|(_, _, value)| *value.denominator() <= 30_000_000u32.into());
+        if recovered { Self::new(&simplest, precision) } else { Self::from_floats(matrix, Precision::DOUBLE) }
+    }
+
+    pub fn exact(&self) -> Sparse<Rational> {
+        self.matrix.map(|_, _, entry| entry.value.clone())
+    }
+
+    pub fn floats(&self) -> Sparse {
+        self.matrix.map(|_, _, entry| float(&entry.value))
+    }
+
+    pub fn errors(&self) -> Sparse {
+        self.matrix.map(|_, _, entry| entry.error)
+    }
+
+    /// H_from⁻¹ Iᵀ H_to, for this matrix I that takes values from one grid to the other.
+    pub fn adjoint(&self, from_norm: &[Rational], to_norm: &[Rational]) -> Self {
+        let matrix = self.matrix.transposed().map(|from, to, entry| {
+            let factor = &to_norm[to] / &from_norm[from];
+            Coefficient { error: entry.error * float(&factor), value: factor * &entry.value }
+        });
+        Self { matrix, precision: self.precision }
+    }
+}
+
+/// I_F2C and I_C2F, with the orders whose norms they are judged by.
+#[derive(Clone, Debug)]
+pub struct Pair {
+    pub orders: Orders,
+    pub fine_to_coarse: Transfer,
+    pub coarse_to_fine: Transfer,
+}
+
+impl Pair {
+    /// The SBP-preserving pair with this I_F2C.
+    pub fn from_fine_to_coarse(orders: Orders, fine_to_coarse: Transfer) -> Self {
+        let (coarse, fine) = (fine_to_coarse.matrix.rows(), fine_to_coarse.matrix.columns());
+        let coarse_to_fine = fine_to_coarse.adjoint(&orders.fine.norm(fine), &orders.coarse.norm(coarse));
+        Self { orders, fine_to_coarse, coarse_to_fine }
+    }
+
+    /// The SBP-preserving pair with this I_C2F.
+    pub fn from_coarse_to_fine(orders: Orders, coarse_to_fine: Transfer) -> Self {
+        let (fine, coarse) = (coarse_to_fine.matrix.rows(), coarse_to_fine.matrix.columns());
+        let fine_to_coarse = coarse_to_fine.adjoint(&orders.coarse.norm(coarse), &orders.fine.norm(fine));
+        Self { orders, fine_to_coarse, coarse_to_fine }
+    }
+
+    pub fn coarse_points(&self) -> usize {
+        self.fine_to_coarse.matrix.rows()
+    }
+
+    pub fn fine_points(&self) -> usize {
+        self.fine_to_coarse.matrix.columns()
+    }
+
+    /// H_L
+    pub fn coarse_norm(&self) -> Vec<Rational> {
+        self.orders.coarse.norm(self.coarse_points())
+    }
+
+    /// H_R
+    pub fn fine_norm(&self) -> Vec<Rational> {
+        self.orders.fine.norm(self.fine_points())
+    }
+
+    pub fn precision(&self) -> Precision {
+        self.fine_to_coarse.precision.coarser(self.coarse_to_fine.precision)
+    }
+}

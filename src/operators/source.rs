@@ -1,0 +1,89 @@
+//! Where a pair comes from, and the grids on which it exists.
+
+use super::builtin::Interpolation;
+use super::non_sbp;
+use super::order::Orders;
+use super::pair::Pair;
+use super::table::{Ratio, Table};
+use crate::error::{Error, Result};
+
+/// Which of a pair's matrices the user gave; a missing one is the other's adjoint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Given {
+    Both,
+    FineToCoarse,
+    CoarseToFine,
+}
+
+#[derive(Clone, Debug)]
+pub enum PairSource {
+    Builtin(Interpolation, Table),
+    /// From an operator file.
+    Table(Table),
+    /// From matrix files, and so for one grid only.
+    Matrices(Box<Pair>, Given),
+}
+
+impl PairSource {
+    pub fn builtin(interpolation: Interpolation, orders: Orders) -> Result<Self> {
+        let table = interpolation.table(orders).ok_or_else(|| {
+            let known = Orders::all().filter(|&orders| interpolation.table(orders).is_some());
+            let known: Vec<String> = known.map(|orders| orders.to_string()).collect();
+            Error::new(
+                format!("there is no {interpolation} pair of order {orders}"),
+                format!(
+                    "use order {}, or make a pair with `sbpstab design --order {orders}` and pass it as --operator",
+                    known.join(", ")
+                ),
+            )
+        })?;
+        Ok(Self::Builtin(interpolation, table))
+    }
+
+    pub fn orders(&self) -> Orders {
+        match self {
+            Self::Builtin(_, table) | Self::Table(table) => table.shape.orders,
+            Self::Matrices(pair, _) => pair.orders,
+        }
+    }
+
+    /// The only number of coarse points that the pair has, if it is bound to one grid.
+    pub fn only_points(&self) -> Option<usize> {
+        match self {
+            Self::Matrices(pair, _) => Some(pair.coarse_points()),
+            _ => None,
+        }
+    }
+
+    pub fn fewest_points(&self) -> usize {
+        match self {
+            Self::Builtin(Interpolation::NonSbp, table) => Ratio::Two.fewest_points(table.shape.orders),
+            Self::Builtin(_, table) | Self::Table(table) => table.shape.fewest_points(),
+            Self::Matrices(pair, _) => pair.coarse_points(),
+        }
+    }
+
+    pub fn fine_points(&self, points: usize) -> usize {
+        match self {
+            Self::Builtin(_, table) | Self::Table(table) => table.shape.ratio.fine_points(points),
+            Self::Matrices(pair, _) => pair.fine_points(),
+        }
+    }
+
+    /// The pair on a grid where it exists.
+    pub fn on(&self, points: usize) -> Pair {
+        match self {
+            Self::Builtin(Interpolation::NonSbp, table) => non_sbp::pair(table, points),
+            Self::Builtin(_, table) | Self::Table(table) => table.on(points),
+            Self::Matrices(pair, _) => (**pair).clone(),
+        }
+    }
+
+    /// The pair on a grid whose middle rows are interior ones, where the grid is ours to choose.
+    pub fn with_interior(&self) -> Pair {
+        match self {
+            Self::Builtin(_, table) | Self::Table(table) => self.on(2 * table.shape.boundary_extent() + 7),
+            Self::Matrices(pair, _) => (**pair).clone(),
+        }
+    }
+}

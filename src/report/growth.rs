@@ -1,0 +1,80 @@
+//! Where the fastest-growing mode lives, and where its energy comes from.
+
+use num_complex::Complex64;
+
+use crate::algebra::largest;
+use crate::model::operator::Operator;
+use crate::model::scheme::{Grid, Side};
+
+/// The share of the energy production that a description has to cover.
+const MOST: f64 = 0.9;
+/// How far from a corner, as a share of the interface, still counts as its end.
+const END: f64 = 0.35;
+
+#[derive(Debug)]
+pub struct Growth {
+    /// The mode's magnitude, at most 1: over both blocks by x and then y, or else by unknown.
+    pub magnitude: Vec<f64>,
+    /// The share of the energy produced at each coarse point of the interface, or else at each unknown.
+    pub production: Vec<f64>,
+    /// The grid with one component, unless the operator is a bare matrix.
+    pub grid: Option<Grid>,
+}
+
+impl Growth {
+    /// `mode` is an eigenvector of S.
+    pub fn of(operator: &Operator, grid: Option<Grid>, mode: &[Complex64]) -> Self {
+        let scaled = operator.scaled(&operator.matrix);
+        let pushed = scaled.plus(&scaled.transposed()).apply(mode);
+        let mut production: Vec<f64> = mode.iter().zip(pushed).map(|(x, y)| (x.conj() * y).re).collect();
+        let mut squares: Vec<f64> = mode.iter().zip(&operator.norm).map(|(x, weight)| x.norm_sqr() / weight).collect();
+        let scalar = grid.map(|grid| Grid { components: 1, ..grid });
+        if let (Some(grid), Some(scalar)) = (grid, scalar) {
+            let total = |values: &[f64], side, i, j| {
+                (0..grid.components).map(|c| values[grid.index(side, c, i, j)]).sum::<f64>()
+            };
+            let points = scalar.lines().flat_map(|(side, _, i)| (0..grid.points(side)).map(move |j| (side, i, j)));
+            squares = points.map(|(side, i, j)| total(&squares, side, i, j)).collect();
+            let mut along: Vec<f64> =
+                (0..grid.coarse).map(|j| total(&production, Side::Left, grid.coarse - 1, j)).collect();
+            // A fine point's part goes to the coarse points on either side of it.
+            for j in 0..grid.fine {
+                let place = (j * (grid.coarse - 1)) as f64 / (grid.fine - 1) as f64;
+                let part = total(&production, Side::Right, 0, j);
+                along[place.floor() as usize] += part * (1.0 - place.fract());
+                along[place.ceil() as usize] += part * place.fract();
+            }
+            production = along;
+        }
+        let produced = production.iter().map(|part| part.max(0.0)).sum::<f64>().max(f64::MIN_POSITIVE);
+        let peak = largest(squares.iter().copied());
+        Self {
+            magnitude: squares.iter().map(|square| (square / peak).sqrt()).collect(),
+            production: production.iter().map(|part| part.max(0.0) / produced).collect(),
+            grid: scalar,
+        }
+    }
+
+    /// Where the energy is produced, in words that follow "produced".
+    pub fn source(&self) -> String {
+        let (shares, last) = (&self.production, self.production.len() - 1);
+        let peak = (0..=last).max_by(|&a, &b| shares[a].total_cmp(&shares[b])).unwrap_or(0);
+        if self.grid.is_none() {
+            return format!("most of all at unknown {} ({:.0}%), counting from 1", peak + 1, 100.0 * shares[peak]);
+        }
+        let y = |j: usize| j as f64 / last as f64;
+        let within = |j: usize| [shares[..=j].iter().sum::<f64>(), shares[last - j..].iter().sum()];
+        let ends = (0..=last).take_while(|&j| y(j) <= END).find(|&j| within(j).iter().sum::<f64>() >= MOST);
+        let Some(reach) = ends else {
+            return format!("along much of the interface, most of all near y = {:.2}", y(peak));
+        };
+        let [low, high] = within(reach);
+        let (place, corners) = match (low.min(high) > 0.1, low > high) {
+            (true, _) => ("two ends", "y = 0 and y = 1"),
+            (false, true) => ("lower end", "y = 0"),
+            (false, false) => ("upper end", "y = 1"),
+        };
+        let share = if low.min(high) > 0.1 { low + high } else { low.max(high) };
+        format!("at the {place} of the interface ({:.0}% within {:.2} of {corners})", 100.0 * share, y(reach.max(1)))
+    }
+}

@@ -1,0 +1,120 @@
+//! What a case is called, and how its setup is put in words.
+
+use crate::error::printable;
+use crate::files::case::Case;
+use crate::files::options::{Key, Setting, Value};
+use crate::files::output::folder_name;
+use crate::model::scheme::{Boundary, Scheme};
+use crate::operators::derivative::Closure;
+use crate::operators::source::PairSource;
+
+/// A setting as part of a name.
+fn tag(setting: &Setting) -> String {
+    match &setting.value {
+        Value::Path(path) => printable(&path.file_stem().unwrap_or_default().to_string_lossy()),
+        Value::Orders(_) | Value::Points(_) | Value::Number(_) => format!("{}{}", setting.key, setting.text),
+        _ => setting.text.to_lowercase(),
+    }
+}
+
+fn tag_of(case: &Case, key: Key) -> Option<String> {
+    case.options.0.iter().find(|setting| setting.key == key).map(tag)
+}
+
+fn pair_name(case: &Case, scheme: &Scheme) -> String {
+    match &scheme.pair {
+        PairSource::Builtin(interpolation, _) => interpolation.to_string(),
+        _ => [Key::Operator, Key::FineToCoarse, Key::CoarseToFine]
+            .into_iter()
+            .find_map(|key| tag_of(case, key))
+            .unwrap_or_default(),
+    }
+}
+
+/// The case's own name followed by the values of `keys`, or else a name made from its whole setup.
+pub fn name(case: &Case, keys: &[Key]) -> String {
+    parts(case, keys, case.setup.scheme().map(|scheme| scheme.points)).join("-")
+}
+
+/// The same without the grid, for cases that differ in nothing else.
+pub fn series(case: &Case, keys: &[Key]) -> String {
+    parts(case, keys, None).join("-")
+}
+
+fn parts(case: &Case, keys: &[Key], points: Option<usize>) -> Vec<String> {
+    let (mut parts, said): (Vec<String>, &[Key]) = match (&case.name, case.setup.scheme()) {
+        (Some(name), _) => (vec![name.clone()], &[Key::Name]),
+        (None, None) => (tag_of(case, Key::Matrix).into_iter().collect(), &[Key::Matrix]),
+        (None, Some(scheme)) => (
+            [
+                Some(format!("order{}", scheme.pair.orders())),
+                points.map(|points| format!("points{points}")),
+                Some(pair_name(case, scheme)),
+                Some(scheme.coupling.to_string()),
+            ]
+            .into_iter()
+            .flatten()
+            .collect(),
+            &[
+                Key::Order,
+                Key::Points,
+                Key::Interpolation,
+                Key::Operator,
+                Key::FineToCoarse,
+                Key::CoarseToFine,
+                Key::Coupling,
+            ],
+        ),
+    };
+    let shapes_setup = |key: &Key| case.name.is_none() && key.is_of_scheme() && !key.is_array();
+    let wanted = |setting: &&Setting| {
+        (keys.contains(&setting.key) || shapes_setup(&setting.key)) && !said.contains(&setting.key)
+    };
+    parts.extend(case.options.0.iter().filter(wanted).map(tag));
+    parts
+}
+
+/// Numbers the names that would otherwise share a folder, even where letter case is ignored.
+pub fn make_distinct<'a>(names: impl Iterator<Item = &'a mut String>) {
+    let mut taken = std::collections::HashSet::new();
+    for name in names {
+        let (plain, mut copy) = (name.clone(), 1);
+        while !taken.insert(folder_name(name).to_lowercase()) {
+            copy += 1;
+            // A long name is cut, and would lose a number at its end.
+            *name = if plain.len() < 150 { format!("{plain}-{copy}") } else { format!("{copy}-{plain}") };
+        }
+    }
+}
+
+/// The grids, as `15² | 29² points`.
+pub fn grids(scheme: &Scheme) -> String {
+    format!("{}² | {}² points", scheme.points, scheme.grid().fine)
+}
+
+pub fn pair(case: &Case, scheme: &Scheme) -> String {
+    format!("order {}, {} interpolation", scheme.pair.orders(), pair_name(case, scheme))
+}
+
+/// The setup in a few short lines.
+pub fn description(case: &Case) -> Vec<String> {
+    let Some(scheme) = case.setup.scheme() else {
+        let norm = tag_of(case, Key::Norm).map_or("no norm given".into(), |norm| format!("norm from {norm}"));
+        return vec![
+            format!("matrix from {}", tag_of(case, Key::Matrix).unwrap_or_default()),
+            format!("{} unknowns, {norm}", case.setup.unknowns()),
+        ];
+    };
+    let equations = &scheme.equations;
+    let unusual = [
+        (scheme.boundary != Boundary::Conservative).then(|| format!("{} boundary", scheme.boundary)),
+        (scheme.closure != Closure::default()).then(|| format!("{} closure", scheme.closure)),
+        (!equations.is_model_problem()).then(|| format!("own {0}×{0} system", equations.components())),
+        equations.viscous().map(|_| match case.options.get(Key::Viscosity) {
+            Some(Value::Number(viscosity)) => format!("viscosity {viscosity}"),
+            _ => "viscous".into(),
+        }),
+    ];
+    let rest: Vec<String> = std::iter::once(grids(scheme)).chain(unusual.into_iter().flatten()).collect();
+    vec![format!("{}, {} coupling", pair(case, scheme), scheme.coupling), rest.join(", ")]
+}

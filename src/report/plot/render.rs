@@ -1,0 +1,95 @@
+//! Marks to PNG and SVG, through plotters and an embedded font.
+
+use std::sync::Once;
+
+use plotters::coord::Shift;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+use plotters::style::{FontStyle, FontTransform, register_font};
+
+use super::canvas::{Anchor, Canvas, Mark, Point};
+use crate::error::{Error, Result};
+
+/// The name goes into SVG files as it stands, so it lists stand-ins of about the same width.
+const FONT: &str = "DejaVu Sans, Verdana, sans-serif";
+/// plotters takes whole coordinates, so it draws at this many to a point. The PNG then averages 2×2 of
+/// them, which smooths its edges.
+const FINENESS: f64 = 3.0;
+/// A larger bitmap is drawn less finely.
+const MOST_PIXELS: f64 = 6e7;
+
+fn font(size: f64) -> FontDesc<'static> {
+    static REGISTERED: Once = Once::new();
+    REGISTERED.call_once(|| assert!(register_font(FONT, FontStyle::Normal, dejavu::sans::regular()).is_ok()));
+    FontDesc::new(FontFamily::Name(FONT), size, FontStyle::Normal)
+}
+
+pub fn text_width(text: &str, size: f64) -> f64 {
+    font(size * FINENESS).box_size(text).map_or(0.0, |(width, _)| f64::from(width) / FINENESS)
+}
+
+fn failure(error: impl std::fmt::Display) -> Error {
+    Error::new(format!("a picture could not be drawn: {error}"), "try fewer setups at once")
+}
+
+fn draw<B: DrawingBackend>(canvas: &Canvas, area: &DrawingArea<B, Shift>, fineness: f64) -> Result<()> {
+    let whole = |length: f64| (length * fineness).round() as i32;
+    let place = |point: &Point| (whole(point[0]), whole(point[1]));
+    area.fill(&WHITE).map_err(failure)?;
+    for (mark, colour) in &canvas.marks {
+        let drawn = match mark {
+            Mark::Line { points, width } => {
+                let path: Vec<(i32, i32)> = points.iter().map(place).collect();
+                area.draw(&PathElement::new(path, colour.stroke_width(whole(*width).max(1) as u32)))
+            }
+            Mark::Fill { corners } => area.draw(&Rectangle::new(corners.each_ref().map(place), colour.filled())),
+            Mark::Dot { centre, radius } => area.draw(&Circle::new(place(centre), whole(*radius), colour.filled())),
+            Mark::Text { at, text, size, anchor } => {
+                let (side, turn) = match anchor {
+                    Anchor::Start => (HPos::Left, FontTransform::None),
+                    Anchor::Middle => (HPos::Center, FontTransform::None),
+                    Anchor::End => (HPos::Right, FontTransform::None),
+                    Anchor::Upright => (HPos::Center, FontTransform::Rotate270),
+                };
+                let style = font(size * fineness).transform(turn).color(colour).pos(Pos::new(side, VPos::Center));
+                area.draw_text(text, &style, place(at))
+            }
+        };
+        drawn.map_err(failure)?;
+    }
+    area.present().map_err(failure)
+}
+
+pub fn svg(canvas: &Canvas) -> Result<String> {
+    let mut text = String::new();
+    let size = ((canvas.width * FINENESS) as u32, (canvas.height * FINENESS) as u32);
+    draw(canvas, &SVGBackend::with_string(&mut text, size).into_drawing_area(), FINENESS)?;
+    // The view box keeps the fine coordinates, and the picture gets its natural size.
+    let dimensions = |width: f64, height: f64| format!("width=\"{width}\" height=\"{height}\"");
+    Ok(text.replacen(&dimensions(size.0.into(), size.1.into()), &dimensions(canvas.width, canvas.height), 1))
+}
+
+pub fn png(canvas: &Canvas) -> Result<Vec<u8>> {
+    let fineness = FINENESS.min((MOST_PIXELS / (canvas.width * canvas.height)).sqrt());
+    let [width, height] = [canvas.width, canvas.height].map(|length| (length * fineness / 2.0) as usize);
+    let mut fine = vec![0; 12 * width * height];
+    draw(
+        canvas,
+        &BitMapBackend::with_buffer(&mut fine, (2 * width as u32, 2 * height as u32)).into_drawing_area(),
+        fineness,
+    )?;
+    let mut pixels = Vec::with_capacity(3 * width * height);
+    for (upper, lower) in fine.chunks(12 * width).map(|rows| rows.split_at(6 * width)) {
+        for (a, b) in upper.chunks_exact(6).zip(lower.chunks_exact(6)) {
+            pixels.extend(
+                [0, 1, 2]
+                    .map(|c| (([a[c], a[c + 3], b[c], b[c + 3]].map(u16::from).iter().sum::<u16>() + 2) / 4) as u8),
+            );
+        }
+    }
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, width as u32, height as u32);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.write_header().and_then(|mut writer| writer.write_image_data(&pixels)).map_err(failure)?;
+    Ok(file)
+}

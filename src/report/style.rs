@@ -1,0 +1,74 @@
+//! How numbers, colours and columns look in a terminal. The printer strips colour where it is unwanted.
+
+use anstyle::{AnsiColor, Style};
+
+use crate::analysis::verdict::Verdict;
+
+pub const GOOD: Style = AnsiColor::Green.on_default().bold();
+pub const BAD: Style = AnsiColor::Red.on_default().bold();
+pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
+pub const HEADING: Style = Style::new().bold();
+
+pub fn paint(style: Style, text: impl std::fmt::Display) -> String {
+    format!("{style}{text}{style:#}")
+}
+
+pub fn of_verdict(verdict: Verdict) -> Style {
+    match verdict {
+        Verdict::Stable => GOOD,
+        Verdict::Unstable => BAD,
+        Verdict::Undecided => DOUBTFUL,
+    }
+}
+
+/// Five significant digits, with an exponent only where it helps.
+pub fn number(value: f64) -> String {
+    match value.abs() {
+        0.0 => "0".into(),
+        size if (0.1..1e4).contains(&size) => format!("{value:.*}", (4.0 - size.log10().floor()) as usize),
+        _ => format!("{value:.4e}"),
+    }
+}
+
+/// Two significant digits, for errors and tolerances.
+pub fn rough(value: f64) -> String {
+    if value == 0.0 { "0".into() } else { format!("{value:.1e}") }
+}
+
+/// Left-aligned columns. Cells may be painted.
+pub fn columns(rows: &[Vec<String>]) -> String {
+    let width = |cell: &str| anstream::adapter::strip_str(cell).to_string().chars().count();
+    let widest =
+        |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| width(cell)).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(widest).collect();
+    let line = |row: &Vec<String>| {
+        let padded = row.iter().zip(&widths).map(|(cell, full)| cell.clone() + &" ".repeat(full - width(cell) + 2));
+        padded.collect::<String>().trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+pub fn headings(names: &[&str]) -> Vec<String> {
+    names.iter().map(|name| paint(HEADING, name)).collect()
+}
+
+/// Indented lines of a label and its value.
+pub fn facts(facts: Vec<(&str, String)>) -> String {
+    columns(&facts.into_iter().map(|(label, value)| vec![format!("  {label}"), value]).collect::<Vec<_>>())
+}
+
+/// A labelled paragraph, wrapped for a terminal.
+pub fn paragraph(label: &str, text: &str) -> String {
+    const WIDTH: usize = 100;
+    let (mut wrapped, mut used) = (paint(HEADING, format!("{label}:")), label.len() + 1);
+    for word in text.split(' ') {
+        let length = word.chars().count() + 1;
+        if used + length > WIDTH {
+            wrapped += "\n ";
+            used = 1;
+        }
+        wrapped = wrapped + " " + word;
+        used += length;
+    }
+    wrapped + "\n"
+}

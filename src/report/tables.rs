@@ -1,0 +1,62 @@
+//! CSV files. Every float has the digits to read back exactly.
+
+use std::io::{self, Write};
+
+use super::study::{Study, Summary};
+
+fn float(value: f64) -> String {
+    format!("{value:e}")
+}
+
+/// Keeps a spreadsheet from taking a user's text for a formula.
+pub fn text(name: &str) -> String {
+    if name.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name.into() }
+}
+
+pub fn write<R: IntoIterator<Item = String>>(
+    out: &mut dyn Write,
+    header: &[&str],
+    rows: impl IntoIterator<Item = R>,
+) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(out);
+    writer.write_record(header)?;
+    rows.into_iter().try_for_each(|row| writer.write_record(row))?;
+    writer.flush()
+}
+
+pub fn eigenvalues(out: &mut dyn Write, study: &Study) -> io::Result<()> {
+    let rows = study.analysis.eigenvalues().map(|z| {
+        let parts = [z.re / study.scale, z.im / study.scale, z.re, z.im].map(float);
+        parts.into_iter().chain([study.analysis.is_flagged(z).to_string()])
+    });
+    write(out, &["re", "im", "scaled_re", "scaled_im", "unstable"], rows)
+}
+
+pub fn comparison(out: &mut dyn Write, summaries: &[Summary]) -> io::Result<()> {
+    let header = [
+        "name",
+        "setup",
+        "verdict",
+        "evidence",
+        "unknowns",
+        "h_fine",
+        "max_real",
+        "min_real",
+        "spectral_radius",
+        "unstable_count",
+        "tolerance",
+        "energy_rate",
+        "solver",
+        "rk4_max_step",
+    ];
+    // The cells come from the JSON form, so that the two cannot disagree.
+    let row = |summary: &Summary| {
+        let keys = serde_json::json!(summary);
+        header.map(|key| match &keys[key] {
+            serde_json::Value::Null => String::new(),
+            serde_json::Value::String(words) => text(words),
+            number => number.to_string(),
+        })
+    };
+    write(out, &header, summaries.iter().map(row))
+}

@@ -1,0 +1,144 @@
+//! The reports of `spectrum`, `compare` and `gate`, for people to read.
+
+use super::study::{Study, Summary};
+use super::style::{self, BAD, DOUBTFUL, GOOD, columns, facts, headings, number, paint, paragraph, rough};
+use crate::analysis::spectrum::Route;
+use crate::analysis::verdict::{Evidence, Verdict};
+
+const RIGHTMOST_SHOWN: usize = 4;
+
+/// How a case came out in `gate`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grade {
+    Passed,
+    Failed,
+    Undecided,
+}
+
+impl Grade {
+    pub fn of(study: &Study) -> Self {
+        match study.analysis.verdict {
+            Verdict::Undecided => Self::Undecided,
+            verdict if study.case.expect.is_met_by(verdict) => Self::Passed,
+            _ => Self::Failed,
+        }
+    }
+}
+
+fn or_dash<T>(value: Option<T>, show: impl Fn(T) -> String) -> String {
+    value.map_or("-".into(), show)
+}
+
+fn verdict(summary: &Summary) -> String {
+    paint(style::of_verdict(summary.verdict), summary.verdict)
+}
+
+fn route(summary: &Summary) -> String {
+    let defect = or_dash(summary.structure_defect, rough);
+    or_dash(summary.solver, |route| match route {
+        Route::Skew => format!("skew: real parts are exactly 0, as ‖S + Sᵀ‖∞ = {defect}"),
+        Route::Product => format!("product: half size, as exchanging the components negates S to {defect}"),
+        Route::General => "general: multishift QR".into(),
+        Route::Dense => "dense: faer's general eigensolver".into(),
+    })
+}
+
+pub fn spectrum(study: &Study) -> String {
+    let summary = study.summary();
+    let shouted = paint(style::of_verdict(summary.verdict), summary.verdict.to_string().to_uppercase());
+    let named = study.case.name.as_ref().map_or(String::new(), |name| format!("{name}: "));
+    let rightmost = study.analysis.eigenvalues().filter(|z| z.im >= 0.0).take(RIGHTMOST_SHOWN);
+    let rightmost = rightmost.enumerate().map(|(k, z)| {
+        let imaginary = if z.im == 0.0 { String::new() } else { format!(" ± {}i", number(z.im)) };
+        (if k == 0 { "rightmost" } else { "" }, number(z.re) + &imaginary)
+    });
+    let holds = if summary.evidence == Evidence::Energy { "holds" } else { "does not hold" };
+    let mut lines = vec![
+        ("largest real part", or_dash(summary.max_real, number)),
+        (
+            "flagged",
+            format!(
+                "{} of {} eigenvalues (tolerance {})",
+                summary.unstable_count.unwrap_or(0),
+                summary.unknowns,
+                rough(summary.tolerance)
+            ),
+        ),
+    ];
+    lines.extend(rightmost);
+    lines.extend(summary.decisive_eigenvalue.as_ref().map(|z| {
+        let parts = format!("residual {}, condition number {}", rough(z.residual), rough(z.condition));
+        ("error estimate", format!("{} on the real part {} ({parts})", rough(z.error), number(z.scaled_re)))
+    }));
+    lines.extend(summary.doubling_time.map(|time| ("mode doubles in", format!("t = {}", number(time)))));
+    lines.extend(summary.energy_source.clone().map(|source| ("energy is produced", source)));
+    lines.push(("energy rate", format!("{} (the energy estimate {holds})", number(summary.energy_rate))));
+    lines.push(("spectral radius", or_dash(summary.spectral_radius, number)));
+    lines.extend(summary.rk4_max_step.map(|step| ("largest RK4 step", format!("Δt = {} h_R", number(step)))));
+    lines.push(("solver", route(&summary)));
+    lines.push(("scaled by", format!("h_R = {}", number(summary.h_fine))));
+    let remedy = summary.remedy.as_ref().map_or(String::new(), |remedy| paragraph("Remedy", remedy));
+    format!("{shouted}  {named}{}\n\n{}\n{}{remedy}", summary.setup, facts(lines), paragraph("Why", &summary.why))
+}
+
+pub fn comparison(summaries: &[Summary]) -> String {
+    let mut rows = vec![headings(&[
+        "case",
+        "verdict",
+        "unknowns",
+        "max real",
+        "flagged",
+        "energy rate",
+        "radius",
+        "RK4 step",
+        "solver",
+    ])];
+    rows.extend(summaries.iter().map(|summary| {
+        vec![
+            summary.name.clone(),
+            verdict(summary),
+            summary.unknowns.to_string(),
+            or_dash(summary.max_real, number),
+            or_dash(summary.unstable_count, |count| count.to_string()),
+            number(summary.energy_rate),
+            or_dash(summary.spectral_radius, number),
+            or_dash(summary.rk4_max_step, number),
+            or_dash(summary.solver, |route| route.to_string()),
+        ]
+    }));
+    let doubtful = summaries.iter().filter(|summary| summary.evidence != Evidence::Energy);
+    doubtful.fold(columns(&rows), |text, summary| text + "\n" + &paragraph(&summary.name, &explanation(summary)))
+}
+
+/// Why, and the remedy.
+pub fn explanation(summary: &Summary) -> String {
+    summary.remedy.iter().fold(summary.why.clone(), |why, remedy| why + " " + remedy)
+}
+
+/// What a verdict rests on, in a few words.
+pub fn grounds(summary: &Summary) -> String {
+    let digits = summary.input_digits.map_or(String::new(), |digits| format!(", to the {digits} digits given"));
+    match (summary.evidence, summary.max_real) {
+        (Evidence::Energy, _) => format!("by the energy estimate{digits}"),
+        (_, Some(real)) => format!("by the spectrum, largest real part {}{digits}", number(real)),
+        (_, None) => format!("with real parts at most {}", number(summary.energy_rate)),
+    }
+}
+
+pub fn gate(studies: &[Study]) -> String {
+    let line = |study: &Study| {
+        let (summary, expect) = (study.summary(), study.case.expect);
+        let (mark, more) = match Grade::of(study) {
+            Grade::Passed => (paint(GOOD, "PASS"), String::new()),
+            Grade::Failed => (paint(BAD, "FAIL"), format!("; expected {expect}. {}", explanation(&summary))),
+            Grade::Undecided => (paint(DOUBTFUL, "OPEN"), format!("; expected {expect}. {}", explanation(&summary))),
+        };
+        vec![mark, summary.name.clone(), format!("{} {}{more}", verdict(&summary), grounds(&summary))]
+    };
+    let count = |grade: Grade| studies.iter().filter(|study| Grade::of(study) == grade).count();
+    let open = Some(count(Grade::Undecided))
+        .filter(|&open| open > 0)
+        .map_or(String::new(), |open| format!(", {open} undecided"));
+    let lines = columns(&studies.iter().map(line).collect::<Vec<_>>());
+    format!("{lines}gate: {} passed, {} failed{open}\n", count(Grade::Passed), count(Grade::Failed))
+}
