@@ -3,19 +3,13 @@
 pub mod affine;
 pub mod definite;
 pub mod dense;
+mod parallel;
 pub mod rational;
 pub mod sparse;
 
+pub use parallel::{parallelism, share, vectorised, with_team};
 pub use rational::Rational;
 pub use sparse::Sparse;
-
-/// faer's parallelism for the thread pool that the caller runs in.
-pub fn parallelism() -> faer::Par {
-    match rayon::current_num_threads() {
-        1 => faer::Par::Seq,
-        threads => faer::Par::rayon(threads),
-    }
-}
 
 /// A fixed pseudo-random sequence in [−1, 1], so that iterations start the same way in every run.
 pub fn noise(seed: u64) -> impl FnMut() -> f64 {
@@ -26,11 +20,4 @@ pub fn noise(seed: u64) -> impl FnMut() -> f64 {
 /// The largest of some non-negative numbers, or 0.
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, f64::max)
-}
-
-/// Runs `work` compiled for the widest vectors that this processor has. That reaches only what is
-/// inlined, so the closure and all that it calls must be `#[inline(always)]`.
-#[inline(always)]
-pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(work)
 }

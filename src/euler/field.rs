@@ -1,4 +1,6 @@
-//! The storage of one block's unknowns.
+//! The storage of the unknowns: by x across both blocks, then by component, then by y.
+
+use aligned_vec::{AVec, avec};
 
 use super::LENGTH;
 use super::gas::State;
@@ -6,8 +8,13 @@ use crate::model::scheme::Side;
 
 /// Lines are padded to whole vectors of this many numbers.
 pub const LANES: usize = 8;
+/// Gas at rest with no pressure, whose fluxes are zero.
+pub const PADDING: State = [1.0, 0.0, 0.0, 0.0];
 
-/// Where a block lies, and how its values are laid out: by x, then component, then y.
+/// The values of both blocks.
+pub type Field = AVec<f64>;
+
+/// One block's grid. A row is all four components at one x.
 #[derive(Clone, Copy, Debug)]
 pub struct Layout {
     pub side: Side,
@@ -21,9 +28,8 @@ impl Layout {
         self.points.next_multiple_of(LANES)
     }
 
-    /// The length of all four components at one x.
     #[inline(always)]
-    pub fn row(self) -> usize {
+    pub fn row_length(self) -> usize {
         4 * self.stride()
     }
 
@@ -37,22 +43,78 @@ impl Layout {
     }
 
     #[inline(always)]
-    pub fn get(self, values: &[f64], i: usize, j: usize) -> State {
-        std::array::from_fn(|c| values[i * self.row() + c * self.stride() + j])
-    }
-
-    /// The padding holds gas at rest with no pressure, whose fluxes are zero.
-    pub fn filled(self, mut state: impl FnMut([f64; 2]) -> State) -> Vec<f64> {
-        let mut values = vec![0.0; self.points * self.row()];
-        for (i, row) in values.chunks_mut(self.row()).enumerate() {
-            for j in 0..self.stride() {
-                let point = if j < self.points { state(self.position(i, j)) } else { [1.0, 0.0, 0.0, 0.0] };
-                (0..4).for_each(|c| row[c * self.stride() + j] = point[c]);
-            }
-        }
-        values
+    pub fn get(self, row: &[f64], j: usize) -> State {
+        let stride = self.stride();
+        [row[j], row[stride + j], row[2 * stride + j], row[3 * stride + j]]
     }
 }
 
-/// The values of the left and the right block.
-pub type Field = [Vec<f64>; 2];
+/// Both blocks, with their rows numbered on from the left block into the right.
+#[derive(Clone, Copy, Debug)]
+pub struct Domain(pub [Layout; 2]);
+
+impl Domain {
+    pub fn rows(self) -> usize {
+        self.0[0].points + self.0[1].points
+    }
+
+    /// A row's block, and its number there.
+    #[inline(always)]
+    pub fn locate(self, row: usize) -> (Layout, usize) {
+        row.checked_sub(self.0[0].points).map_or((self.0[0], row), |i| (self.0[1], i))
+    }
+
+    /// Where a row starts in a field.
+    #[inline(always)]
+    pub fn start(self, row: usize) -> usize {
+        let left = row.min(self.0[0].points);
+        left * self.0[0].row_length() + (row - left) * self.0[1].row_length()
+    }
+
+    #[inline(always)]
+    pub fn row(self, field: &[f64], row: usize) -> &[f64] {
+        &field[self.start(row)..self.start(row + 1)]
+    }
+
+    pub fn filled(self, mut state: impl FnMut([f64; 2]) -> State) -> Field {
+        let mut field = avec![0.0; self.start(self.rows())];
+        for row in 0..self.rows() {
+            let (layout, i) = self.locate(row);
+            for j in 0..layout.stride() {
+                let point = if j < layout.points { state(layout.position(i, j)) } else { PADDING };
+                (0..4).for_each(|c| field[self.start(row) + c * layout.stride() + j] = point[c]);
+            }
+        }
+        field
+    }
+
+    /// One block's positions and states, by x and then y.
+    pub fn states(self, field: &[f64], side: Side) -> impl Iterator<Item = ([f64; 2], State)> {
+        let (layout, first) = (self.0[side as usize], side as usize * self.0[0].points);
+        layout.nodes().map(move |(i, j)| (layout.position(i, j), layout.get(self.row(field, first + i), j)))
+    }
+}
+
+/// The last few rows of something that is produced row by row.
+pub struct Ring {
+    values: Field,
+    slots: usize,
+    pitch: usize,
+}
+
+impl Ring {
+    pub fn new(domain: Domain, slots: usize) -> Self {
+        let pitch = domain.0[0].row_length().max(domain.0[1].row_length());
+        Self { values: avec![0.0; slots * pitch], slots, pitch }
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> &[f64] {
+        &self.values[row % self.slots * self.pitch..][..self.pitch]
+    }
+
+    #[inline(always)]
+    pub fn row_mut(&mut self, row: usize) -> &mut [f64] {
+        &mut self.values[row % self.slots * self.pitch..][..self.pitch]
+    }
+}

@@ -1,5 +1,7 @@
 //! The ideal gas: its variables, its fluxes, and functions of their Jacobians.
 
+use pulp::Simd;
+
 pub const GAMMA: f64 = 1.4;
 
 /// ρ, ρu, ρv and the total energy.
@@ -44,19 +46,26 @@ impl Primitive {
     }
 
     /// False for NaN too.
-    #[inline(always)]
     pub fn is_physical(self) -> bool {
-        (self.rho > 0.0) & (self.p >= 0.0) & (self.rho + self.p < f64::INFINITY)
+ self.rho > 0.0 && self.p >= 0.0 && (self.rho + self.p).is_finite()
     }
 }
 
-/// The fluxes in x and in y.
+/// The flux in one direction, and the pressure, for a vector of points at once.
 #[inline(always)]
-pub fn fluxes([_, x_momentum, y_momentum, energy]: State, Primitive { u, v, p, .. }: Primitive) -> [State; 2] {
-    [
-        [x_momentum, x_momentum * u + p, y_momentum * u, (energy + p) * u],
-        [y_momentum, x_momentum * v, y_momentum * v + p, (energy + p) * v],
-    ]
+pub fn flux<S: Simd>(simd: S, [rho, x_momentum, y_momentum, energy]: [S::f64s; 4], direction: Direction) -> ([S::f64s; 4], S::f64s) {
+    let volume = simd.div_f64s(simd.splat_f64s(1.0), rho);
+    let squares = simd.mul_add_e_f64s(x_momentum, x_momentum, simd.mul_f64s(y_momentum, y_momentum));
+    let internal = simd.mul_add_e_f64s(simd.mul_f64s(simd.splat_f64s(-0.5), squares), volume, energy);
+    let pressure = simd.mul_f64s(simd.splat_f64s(GAMMA - 1.0), internal);
+    let momentum = if direction == Direction::X { x_momentum } else { y_momentum };
+    let speed = simd.mul_f64s(momentum, volume);
+    let heat = simd.mul_f64s(simd.add_f64s(energy, pressure), speed);
+    let flux = match direction {
+        Direction::X => [momentum, simd.mul_add_e_f64s(x_momentum, speed, pressure), simd.mul_f64s(y_momentum, speed), heat],
+        Direction::Y => [momentum, simd.mul_f64s(x_momentum, speed), simd.mul_add_e_f64s(y_momentum, speed, pressure), heat],
+    };
+    (flux, pressure)
 }
 
 /// f(A) · `change`, for the flux Jacobian A at `state`. The function acts on A's wave speeds.

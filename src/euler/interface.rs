@@ -1,7 +1,7 @@
 //! The interface penalties, each with the flux Jacobian at its block's own state.
 
 use super::LENGTH;
-use super::field::{Field, Layout};
+use super::field::{Domain, Layout};
 use super::gas::{Direction, State, of_jacobian};
 use crate::algebra::Sparse;
 use crate::model::scheme::{Coupling, Scheme, Side};
@@ -9,8 +9,7 @@ use crate::model::scheme::{Coupling, Scheme, Side};
 pub struct Interface {
     coupling: Coupling,
     faces: [Face; 2],
-    /// For each block, what is added to the time derivative on its interface line.
-    pub penalties: [Vec<State>; 2],
+    penalties: Vec<State>,
 }
 
 struct Face {
@@ -32,7 +31,7 @@ fn interpolate(matrix: &Sparse, j: usize, line: impl Fn(usize) -> State) -> Stat
 }
 
 impl Interface {
-    pub fn new(scheme: &Scheme, layouts: [Layout; 2]) -> Self {
+    pub fn new(scheme: &Scheme, Domain(layouts): Domain) -> Self {
         let pair = scheme.pair.on(scheme.points);
         let line = |layout: Layout| vec![[0.0; 4]; layout.points];
         let face = |layout: Layout| Face {
@@ -42,13 +41,13 @@ impl Interface {
             values: line(layout),
             jumps: line(layout),
         };
-        Self { coupling: scheme.coupling, faces: layouts.map(face), penalties: layouts.map(line) }
+        Self { coupling: scheme.coupling, faces: layouts.map(face), penalties: vec![[0.0; 4]; layouts[0].points.max(layouts[1].points)] }
     }
 
-    pub fn update(&mut self, field: &Field) {
-        for (face, values) in self.faces.iter_mut().zip(field) {
-            let i = if face.layout.side == Side::Left { face.layout.points - 1 } else { 0 };
-            face.values.iter_mut().enumerate().for_each(|(j, value)| *value = face.layout.get(values, i, j));
+    /// What is added to the time derivative on one side, given the left and the right interface row.
+    pub fn penalties(&mut self, side: Side, rows: [&[f64]; 2]) -> &[State] {
+        for (face, row) in self.faces.iter_mut().zip(rows) {
+            face.values.iter_mut().enumerate().for_each(|(j, value)| *value = face.layout.get(row, j));
         }
         for _ in 0..2 {
             let [own, other] = &mut self.faces;
@@ -58,10 +57,10 @@ impl Interface {
             }
             self.faces.swap(0, 1);
         }
-        for (index, penalties) in self.penalties.iter_mut().enumerate() {
-            let (own, other) = (&self.faces[index], &self.faces[1 - index]);
-            penalties.iter_mut().enumerate().for_each(|(j, penalty)| *penalty = own.penalty(other, self.coupling, j));
-        }
+        let (own, other) = (&self.faces[side as usize], &self.faces[1 - side as usize]);
+        let penalties = &mut self.penalties[..own.layout.points];
+        penalties.iter_mut().enumerate().for_each(|(j, penalty)| *penalty = own.penalty(other, self.coupling, j));
+        penalties
     }
 }
 

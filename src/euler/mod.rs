@@ -6,6 +6,7 @@ pub mod gas;
 mod interface;
 pub mod run;
 mod stepper;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod volume;

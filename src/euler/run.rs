@@ -5,10 +5,11 @@ use std::time::Instant;
 use serde::Serialize;
 
 use super::LENGTH;
-use super::field::{Field, Layout};
+use super::field::Layout;
 use super::flow::Vortex;
 use super::gas::Primitive;
-use super::stepper::{Stepper, Unphysical};
+use super::stepper::Stepper;
+use crate::algebra::with_team;
 use crate::analysis::Progress;
 use crate::error::{Error, Result};
 use crate::model::scheme::{Scheme, Side};
@@ -52,8 +53,12 @@ pub struct Run {
 
 impl Experiment {
     pub fn run(&self, scheme: &Scheme, progress: Progress) -> Result<Outcome> {
+        with_team(|| self.integrate(scheme, progress))
+    }
+
+    fn integrate(&self, scheme: &Scheme, progress: Progress) -> Result<Outcome> {
         let mut stepper = Stepper::new(scheme, self.vortex);
-        let layouts = stepper.layouts();
+        let domain = stepper.domain();
         let steps = (self.end_time * stepper.stiffness() / (self.cfl * RK4_RADIUS)).ceil();
         if !(1.0..=MOST_STEPS).contains(&steps) {
             let cause = format!("the run would take {steps:.1e} time steps, and the limit is {MOST_STEPS:e}");
@@ -63,21 +68,21 @@ impl Experiment {
         for done in 0..steps {
             progress("time steps", done as f64 / steps as f64);
             let time = done as f64 * step;
-            if let Err(Unphysical(field)) = stepper.step(time, step) {
-                return Ok(Outcome::BlewUp(worst_point(layouts, field, time).0));
+            if let Err([x, y]) = stepper.step(time, step) {
+                return Ok(Outcome::BlewUp(BlowUp { time, x, y }));
             }
         }
         let seconds = clock.elapsed().as_secs_f64();
-        if let (place, false) = worst_point(layouts, &stepper.solution, self.end_time) {
-            return Ok(Outcome::BlewUp(place));
+        let points = |side: Side| domain.states(&stepper.solution, side).map(|(place, state)| (place, Primitive::of(state)));
+        if let Some(([x, y], _)) = points(Side::Left).chain(points(Side::Right)).find(|(_, point)| !point.is_physical()) {
+            return Ok(Outcome::BlewUp(BlowUp { time: self.end_time, x, y }));
         }
-        let solution =
-            [0, 1].map(|side| primitives(layouts[side], &stepper.solution[side]).map(|point| point.1).collect());
-        let [left, right] = [0, 1].map(|side| self.mean_error(layouts[side], &stepper.solution[side]));
+        let solution = [Side::Left, Side::Right].map(|side| points(side).map(|(_, point)| point).collect());
+        let [left, right] = [Side::Left, Side::Right].map(|side| self.mean_error(points(side), domain.0[side as usize]));
         Ok(Outcome::Finished(Run {
             error: Primitive::from_array(std::array::from_fn(|c| left[c] + right[c])),
             steps,
-            scaled_step: step * (layouts[1].points - 1) as f64 / LENGTH,
+            scaled_step: step * (domain.0[1].points - 1) as f64 / LENGTH,
             seconds,
             solution,
         }))
@@ -91,24 +96,11 @@ impl Experiment {
         })
     }
 
-    fn mean_error(&self, layout: Layout, values: &[f64]) -> [f64; 4] {
-        let squares = primitives(layout, values).fold([0.0; 4], |sum, ([x, y], found)| {
+    fn mean_error(&self, points: impl Iterator<Item = ([f64; 2], Primitive)>, layout: Layout) -> [f64; 4] {
+ let squares = points.fold([0.0; 4], |sum, ([x, y], found)| {
             let (found, exact) = (found.to_array(), self.vortex.at(x, y, self.end_time).to_array());
             std::array::from_fn(|c| sum[c] + (found[c] - exact[c]).powi(2))
         });
         squares.map(|sum: f64| sum.sqrt() / layout.points as f64)
     }
-}
-
-fn primitives(layout: Layout, values: &[f64]) -> impl Iterator<Item = ([f64; 2], Primitive)> {
-    layout.nodes().map(move |(i, j)| (layout.position(i, j), Primitive::of(layout.get(values, i, j))))
-}
-
-/// The point with the lowest density or pressure, unphysical ones first, and whether it is physical.
-fn worst_point(layouts: [Layout; 2], field: &Field, time: f64) -> (BlowUp, bool) {
-    let points = layouts.into_iter().zip(field).flat_map(|(layout, values)| primitives(layout, values));
-    let badness = |point: &Primitive| (!point.is_physical(), -point.rho.min(point.p).max(f64::MIN));
-    let worst = points.reduce(|worst, next| if badness(&next.1) > badness(&worst.1) { next } else { worst });
-    let ([x, y], point) = worst.unwrap_or_default();
-    (BlowUp { time, x, y }, point.is_physical())
 }

@@ -2,7 +2,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use super::flow::Vortex;
-use super::gas::{Direction, Primitive, State, fluxes, of_jacobian};
+use super::gas::{self, Direction, Primitive, State, of_jacobian};
 use super::run::{Experiment, Outcome};
 use super::stepper::Stepper;
 use crate::keyword::Keyword;
@@ -48,7 +48,7 @@ fn the_jacobian_and_its_splitting_match_finite_differences() {
         for direction in [Direction::X, Direction::Y] {
             let flux = |step: f64| {
                 let moved = std::array::from_fn(|c| state[c] + step * change[c]);
-                fluxes(moved, Primitive::of(moved))[direction as usize]
+                gas::flux(pulp::Scalar::new(), moved, direction).0
             };
             let slope: State = std::array::from_fn(|c| (flux(1e-5)[c] - flux(-1e-5)[c]) / 2e-5);
             let apply = |f: fn(f64) -> f64, change: State| of_jacobian(state, direction, f, change);

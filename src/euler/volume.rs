@@ -1,9 +1,14 @@
-//! One block's time derivative, a row at a time, so that fluxes never leave the cache.
+//! One row's part of a Runge–Kutta stage: fluxes, derivatives and penalties, fused with the update.
+
+use std::ops::Range;
+
+use aligned_vec::avec;
+use pulp::Simd;
 
 use super::LENGTH;
-use super::field::{LANES, Layout};
+use super::field::{Field, LANES, Layout, PADDING, Ring};
 use super::flow::Vortex;
-use super::gas::{Direction, Primitive, State, fluxes, of_jacobian};
+use super::gas::{self, Direction, State, of_jacobian};
 use crate::algebra::Sparse;
 use crate::model::scheme::{Scheme, Side};
 
@@ -13,6 +18,8 @@ const MOST_REACH: usize = 4;
 
 pub struct Block {
     pub layout: Layout,
+    /// The number of its first row in the domain.
+    first_row: usize,
     /// −D
     derivative: Sparse,
     /// The interior stencil of −D, right of its centre.
@@ -26,179 +33,167 @@ pub struct Block {
     edge_weight: f64,
 }
 
-/// The fluxes of the last few rows, and the derivative of the current one.
-pub struct Scratch {
-    /// Which row each slot holds.
-    rows: Vec<usize>,
-    /// For each slot, four lines of x flux and four of y flux, each between margins of zeros.
-    fluxes: Vec<f64>,
-    pub change: Vec<f64>,
+/// What a row's time derivative is made from.
+pub struct Sources<'a> {
+    pub values: &'a [f64],
+    /// The x fluxes of the rows around it.
+    pub x_fluxes: &'a Ring,
+    pub vortex: &'a Vortex,
+    pub time: f64,
+    /// The penalties of an interface row; empty for any other.
+    pub interface: &'a [State],
 }
 
-impl Scratch {
-    pub fn forget(&mut self) {
-        self.rows.fill(usize::MAX);
-    }
+/// target ← base + step · (the time derivative)
+pub struct Update<'a> {
+    pub target: &'a mut [f64],
+    pub step: f64,
+    pub solution: &'a [f64],
+    /// In the last stage the base is not y but (y₂ + 2y₃ + y₄ − y)/3. Written with the stages' values,
+    /// RK4 needs no running sum.
+    pub stages: Option<[&'a [f64]; 3]>,
 }
 
 impl Block {
     pub fn new(scheme: &Scheme, side: Side) -> Self {
-        let (operator, orders) = (scheme.derivative(side), scheme.pair.orders());
-        let order = if side == Side::Left { orders.coarse } else { orders.fine };
+        let (operator, order) = (scheme.derivative(side), scheme.order(side));
         let (points, reach, boundary_rows) = (operator.points(), order.number() / 2, order.boundary_rows());
         let derivative = operator.matrix.scaled(-1.0 / LENGTH);
         // The shortest grids have no interior row, and there any stencil will do.
         let stencil: [f64; MOST_REACH] = std::array::from_fn(|k| {
-            if points > 2 * boundary_rows && k < reach {
-                derivative.at(boundary_rows, boundary_rows + k + 1)
-            } else {
-                0.0
-            }
+            if points > 2 * boundary_rows && k < reach { derivative.at(boundary_rows, boundary_rows + k + 1) } else { 0.0 }
         });
         let central = |i: usize, j: usize| match i.abs_diff(j) {
             offset @ 1..=MOST_REACH => stencil[offset - 1] * if j > i { 1.0 } else { -1.0 },
             _ => 0.0,
         };
         let closure = |place: &dyn Fn(usize) -> usize| {
-            let extra = |i: usize, j: usize| {
-                if i < boundary_rows { derivative.at(place(i), place(j)) - central(place(i), place(j)) } else { 0.0 }
-            };
+            let extra = |i: usize, j: usize| if i < boundary_rows { derivative.at(place(i), place(j)) - central(place(i), place(j)) } else { 0.0 };
             (0..boundary_rows + reach).map(|j| std::array::from_fn(|i| extra(i, j))).collect()
         };
-        let closures = [closure(&|k| k), closure(&|k| points - 1 - k)];
         Self {
             layout: Layout { side, points },
+            first_row: side as usize * scheme.points,
+            closures: [closure(&|k| k), closure(&|k| points - 1 - k)],
+            edge_weight: LENGTH * operator.norm[0],
             derivative,
             stencil,
             reach,
             boundary_rows,
-            closures,
-            edge_weight: LENGTH * operator.norm[0],
         }
     }
 
+    /// The rows of the domain whose fluxes row `i` reads.
+    pub fn reads(&self, i: usize) -> Range<usize> {
+        let own = self.derivative.row(i).fold(i..i + 1, |rows, (j, _)| rows.start.min(j)..rows.end.max(j + 1));
+        own.start + self.first_row..own.end + self.first_row
+    }
+
+    /// Room for one row's four lines of y flux, each between margins of zeros.
+    pub fn y_fluxes(&self) -> Field {
+        avec![0.0; 4 * self.pitch()]
+    }
+
     #[inline(always)]
-    fn line(&self) -> usize {
+    fn pitch(&self) -> usize {
         self.layout.stride() + 2 * LANES
     }
 
-    pub fn scratch(&self) -> Scratch {
-        let slots = (self.boundary_rows + self.reach).max(2 * self.reach + 1);
-        Scratch {
-            rows: vec![usize::MAX; slots],
-            fluxes: vec![0.0; slots * 8 * self.line()],
-            change: vec![0.0; self.layout.row()],
-        }
-    }
-
-    /// Leaves row `i`'s time derivative in the scratch. False if it read an unphysical state.
     #[inline(always)]
-    pub fn row(&self, values: &[f64], i: usize, scratch: &mut Scratch, outside: &Outside) -> bool {
-        let mut physical = true;
-        for row in self.derivative.row(i).map(|entry| entry.0).chain([i]) {
-            let slot = row % scratch.rows.len();
-            if scratch.rows[slot] != row {
-                scratch.rows[slot] = row;
-                let (length, size) = (self.layout.row(), 8 * self.line());
-                physical &= self.load(&values[row * length..][..length], &mut scratch.fluxes[slot * size..][..size]);
-            }
+    pub fn update<S: Simd>(&self, simd: S, i: usize, sources: &Sources, y_fluxes: &mut [f64], update: &mut Update) {
+        flux(simd, self.layout, sources.values, Direction::Y, &mut y_fluxes[LANES..], self.pitch());
+        match self.reach {
+            1 => self.interior::<S, 1>(simd, i, sources.x_fluxes, y_fluxes, update),
+            2 => self.interior::<S, 2>(simd, i, sources.x_fluxes, y_fluxes, update),
+            3 => self.interior::<S, 3>(simd, i, sources.x_fluxes, y_fluxes, update),
+            _ => self.interior::<S, 4>(simd, i, sources.x_fluxes, y_fluxes, update),
         }
-        for c in 0..4 {
-            match self.reach {
-                1 => self.divergence::<1>(i, c, scratch),
-                2 => self.divergence::<2>(i, c, scratch),
-                3 => self.divergence::<3>(i, c, scratch),
-                _ => self.divergence::<4>(i, c, scratch),
-            }
-        }
-        self.penalise(values, i, &mut scratch.change, outside);
-        physical
-    }
-
-    #[inline(always)]
-    fn load(&self, row: &[f64], lines: &mut [f64]) -> bool {
-        let (stride, line) = (self.layout.stride(), self.line());
-        let mut unphysical = [0.0; LANES];
-        for start in (0..stride).step_by(LANES) {
-            let state = [
-                lanes(row, start),
-                lanes(row, stride + start),
-                lanes(row, 2 * stride + start),
-                lanes(row, 3 * stride + start),
-            ];
-            let mut result = [[0.0; LANES]; 8];
-            for lane in 0..LANES {
-                let point = [state[0][lane], state[1][lane], state[2][lane], state[3][lane]];
-                let primitive = Primitive::of(point);
-                unphysical[lane] += if primitive.is_physical() { 0.0 } else { 1.0 };
-                let [x, y] = fluxes(point, primitive);
-                for c in 0..4 {
-                    (result[c][lane], result[4 + c][lane]) = (x[c], y[c]);
-                }
-            }
-            for k in 0..8 {
-                lines[k * line + LANES + start..][..LANES].copy_from_slice(&result[k]);
-            }
-        }
-        unphysical == [0.0; LANES]
-    }
-
-    /// −(D^x F + D^y G) for one component.
-    #[inline(always)]
-    fn divergence<const REACH: usize>(&self, i: usize, c: usize, scratch: &mut Scratch) {
-        let (points, stride, line, slots) = (self.layout.points, self.layout.stride(), self.line(), scratch.rows.len());
-        let start = |row: usize, k: usize| (8 * (row % slots) + k) * line + LANES;
-        let (fluxes, own) = (&scratch.fluxes[..], start(i, 4 + c));
-        let change = &mut scratch.change[c * stride..][..stride];
-        let inside = (self.boundary_rows..points - self.boundary_rows).contains(&i);
-        // Boundary rows get their x part below, so here it cancels.
-        let mut pairs: [[&[f64]; 4]; REACH] = [[&[]; 4]; REACH];
-        for k in 0..REACH {
-            let step = if inside { k + 1 } else { 0 };
-            let starts = [start(i + step, c), start(i - step, c), own + k + 1, own - k - 1];
-            for n in 0..4 {
-                pairs[k][n] = &fluxes[starts[n]..][..stride];
-            }
-        }
-        let stencil = self.stencil;
-        for j in 0..stride {
-            let mut sum = 0.0;
-            for k in 0..REACH {
-                let [east, west, north, south] = pairs[k];
-                sum += stencil[k] * ((east[j] - west[j]) + (north[j] - south[j]));
-            }
-            change[j] = sum;
-        }
-        if !inside {
+        if !self.is_inside(i) {
             for (row, &weight) in self.derivative.row(i) {
-                for (change, flux) in change.iter_mut().zip(&fluxes[start(row, c)..][..stride]) {
-                    *change += weight * flux;
-                }
+                add_multiple(simd, update.target, update.step * weight, sources.x_fluxes.row(self.first_row + row));
             }
         }
-        let (mut low, mut high) = ([0.0; CLOSURE], [0.0; CLOSURE]);
-        for (k, (near, far)) in self.closures[0].iter().zip(&self.closures[1]).enumerate() {
-            let (first, last) = (fluxes[own + k], fluxes[own + points - 1 - k]);
-            for n in 0..CLOSURE {
-                low[n] += near[n] * first;
-                high[n] += far[n] * last;
-            }
-        }
-        for n in 0..self.boundary_rows {
-            change[n] += low[n];
-            change[points - 1 - n] += high[n];
-        }
-        change[points..].fill(0.0);
+        self.close_ends(simd, y_fluxes, update);
+        self.penalise(i, sources, update);
     }
 
     #[inline(always)]
-    fn penalise(&self, values: &[f64], i: usize, change: &mut [f64], outside: &Outside) {
+    fn is_inside(&self, i: usize) -> bool {
+        (self.boundary_rows..self.layout.points - self.boundary_rows).contains(&i)
+    }
+
+    /// The whole update with the interior stencils, in one pass.
+    #[inline(always)]
+    fn interior<S: Simd, const REACH: usize>(&self, simd: S, i: usize, x_fluxes: &Ring, y_fluxes: &[f64], update: &mut Update) {
+        let (stride, row) = (self.layout.stride(), self.first_row + i);
+        let mut neighbours: [[&[f64]; 2]; REACH] = [[&[]; 2]; REACH];
+        let mut weights = [simd.splat_f64s(0.0); REACH];
+        for k in 0..REACH {
+            // Boundary rows get their x part later, so here it cancels.
+            let step = if self.is_inside(i) { k + 1 } else { 0 };
+            neighbours[k] = [x_fluxes.row(row + step), x_fluxes.row(row - step)];
+            weights[k] = simd.splat_f64s(update.step * self.stencil[k]);
+        }
+        let (third, two) = (simd.splat_f64s(1.0 / 3.0), simd.splat_f64s(2.0));
+        for c in 0..4 {
+            let (start, own) = (c * stride, c * self.pitch() + LANES);
+            let target = S::as_mut_simd_f64s(&mut update.target[start..][..stride]).0;
+            let count = target.len();
+            let mut lines: [[&[S::f64s]; 4]; REACH] = [[&[]; 4]; REACH];
+            for k in 0..REACH {
+                let ([east, west], north, south) = (neighbours[k], own + k + 1, own - k - 1);
+                lines[k] = [vectors::<S>(east, start, count), vectors::<S>(west, start, count), vectors::<S>(y_fluxes, north, count), vectors::<S>(y_fluxes, south, count)];
+            }
+            let solution = vectors::<S>(update.solution, start, count);
+            let [y2, y3, y4] = update.stages.unwrap_or([update.solution; 3]);
+            let (y2, y3, y4) = (vectors::<S>(y2, start, count), vectors::<S>(y3, start, count), vectors::<S>(y4, start, count));
+            let is_last = update.stages.is_some();
+            for g in 0..count {
+                let mut sum = solution[g];
+                if is_last {
+                    let outer = simd.add_f64s(simd.sub_f64s(y2[g], sum), simd.sub_f64s(y4[g], sum));
+                    sum = simd.mul_add_e_f64s(third, simd.mul_add_e_f64s(two, simd.sub_f64s(y3[g], sum), outer), sum);
+                }
+                for k in 0..REACH {
+                    let [east, west, north, south] = lines[k];
+                    let difference = simd.add_f64s(simd.sub_f64s(east[g], west[g]), simd.sub_f64s(north[g], south[g]));
+                    sum = simd.mul_add_e_f64s(weights[k], difference, sum);
+                }
+                target[g] = sum;
+            }
+        }
+    }
+
+    /// Adds what the closures in y have beyond the interior stencil.
+    #[inline(always)]
+    fn close_ends<S: Simd>(&self, simd: S, y_fluxes: &[f64], update: &mut Update) {
+        let (points, stride) = (self.layout.points, self.layout.stride());
+        for c in 0..4 {
+            let (target, line) = (&mut update.target[c * stride..][..stride], &y_fluxes[c * self.pitch() + LANES..][..points]);
+            let (mut low, mut high) = ([0.0; CLOSURE], [0.0; CLOSURE]);
+            for k in 0..self.closures[0].len() {
+                add_multiple(simd, &mut low, line[k], &self.closures[0][k]);
+                add_multiple(simd, &mut high, line[points - 1 - k], &self.closures[1][k]);
+            }
+            for n in 0..self.boundary_rows {
+                target[n] += update.step * low[n];
+                target[points - 1 - n] += update.step * high[n];
+            }
+            // The stencil spills into the padding.
+            for n in points..stride.min(points + self.reach) {
+                target[n] = PADDING[c];
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn penalise(&self, i: usize, sources: &Sources, update: &mut Update) {
         let (layout, last) = (self.layout, self.layout.points - 1);
-        let mut add = |j: usize, penalty: State| (0..4).for_each(|c| change[c * layout.stride() + j] += penalty[c]);
+        let mut add = |j: usize, penalty: State| (0..4).for_each(|c| update.target[c * layout.stride() + j] += update.step * penalty[c]);
         // −A⁺ on a low side and A⁻ on a high one, with the exact solution as data.
         let outer = |j: usize, direction: Direction, outward: f64| {
-            let ([x, y], own) = (layout.position(i, j), layout.get(values, i, j));
-            let data = outside.vortex.at(x, y, outside.time).state();
+            let ([x, y], own) = (layout.position(i, j), layout.get(sources.values, j));
+            let data = sources.vortex.at(x, y, sources.time).state();
             let miss = std::array::from_fn(|c| (own[c] - data[c]) / self.edge_weight);
             of_jacobian(own, direction, |speed| (outward * speed).min(0.0), miss)
         };
@@ -207,22 +202,45 @@ impl Block {
         let (outer_row, outward) = if layout.side == Side::Left { (0, -1.0) } else { (last, 1.0) };
         if i == outer_row {
             (0..=last).for_each(|j| add(j, outer(j, Direction::X, outward)));
-        } else if i == last - outer_row {
-            (0..=last).for_each(|j| add(j, outside.interface[j]));
         }
+        sources.interface.iter().enumerate().for_each(|(j, &penalty)| add(j, penalty));
     }
 }
 
-/// What a block needs from beyond its sides.
-pub struct Outside<'a> {
-    pub vortex: &'a Vortex,
-    pub time: f64,
-    pub interface: &'a [State],
+/// Writes one row's flux as four lines, `pitch` apart. False if the row is unphysical.
+#[inline(always)]
+pub fn flux<S: Simd>(simd: S, layout: Layout, row: &[f64], direction: Direction, lines: &mut [f64], pitch: usize) -> bool {
+    let stride = layout.stride();
+    let (first, rest) = lines.split_at_mut(pitch);
+    let (second, rest) = rest.split_at_mut(pitch);
+    let (third, fourth) = rest.split_at_mut(pitch);
+    let first = S::as_mut_simd_f64s(&mut first[..stride]).0;
+    let count = first.len();
+    let (second, third) = (&mut S::as_mut_simd_f64s(second).0[..count], &mut S::as_mut_simd_f64s(third).0[..count]);
+    let fourth = &mut S::as_mut_simd_f64s(fourth).0[..count];
+    let (mass, x_momentum) = (vectors::<S>(row, 0, count), vectors::<S>(row, stride, count));
+    let (y_momentum, energy) = (vectors::<S>(row, 2 * stride, count), vectors::<S>(row, 3 * stride, count));
+    let mut faults = simd.splat_f64s(0.0);
+    for g in 0..count {
+        let pressure;
+        ([first[g], second[g], third[g], fourth[g]], pressure) = gas::flux(simd, [mass[g], x_momentum[g], y_momentum[g], energy[g]], direction);
+        // |x| − x is zero only for a finite x that is not negative.
+        let fault = simd.add_f64s(simd.sub_f64s(simd.abs_f64s(pressure), pressure), simd.sub_f64s(simd.abs_f64s(mass[g]), mass[g]));
+        faults = simd.add_f64s(faults, fault);
+    }
+    simd.reduce_sum_f64s(faults) == 0.0
 }
 
+/// So many vectors from `start` on. Equal lengths spare the loops their bounds checks.
 #[inline(always)]
-fn lanes(values: &[f64], start: usize) -> [f64; LANES] {
-    let mut lanes = [0.0; LANES];
-    lanes.copy_from_slice(&values[start..start + LANES]);
-    lanes
+fn vectors<S: Simd>(values: &[f64], start: usize, count: usize) -> &[S::f64s] {
+    &S::as_simd_f64s(&values[start..]).0[..count]
+}
+
+/// target += factor · source, for a target of whole vectors.
+#[inline(always)]
+fn add_multiple<S: Simd>(simd: S, target: &mut [f64], factor: f64, source: &[f64]) {
+    for (target, &source) in S::as_mut_simd_f64s(target).0.iter_mut().zip(S::as_simd_f64s(source).0) {
+        *target = simd.mul_add_e_f64s(simd.splat_f64s(factor), source, *target);
+    }
 }

@@ -81,11 +81,13 @@ impl Scheme {
         self.refuse_oversize()
     }
 
+    pub fn order(&self, side: Side) -> Order {
+        if side == Side::Left { self.pair.orders().coarse } else { self.pair.orders().fine }
+    }
+
     /// D and H of one block.
     pub fn derivative(&self, side: Side) -> Derivative {
-        let orders = self.pair.orders();
-        let order: Order = if side == Side::Left { orders.coarse } else { orders.fine };
-        Derivative::new(order, self.closure, self.grid().points(side))
+        Derivative::new(self.order(side), self.closure, self.grid().points(side))
     }
 
     pub fn assemble(&self) -> Result<Operator> {

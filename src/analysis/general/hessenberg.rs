@@ -5,11 +5,11 @@
 
 use faer::linalg::matmul::matmul;
 use faer::reborrow::{Reborrow, ReborrowMut};
-use faer::{Accum, Mat, MatMut, MatRef, Par};
-use rayon::prelude::*;
+use faer::{Accum, ColMut,  Mat, MatMut, MatRef, Par};
 
-use super::kernels::{SMALLEST_SHARED, householder, product, subtract};
-use crate::algebra::{parallelism, vectorised};
+
+use super::kernels::{SMALLEST_SHARED, contiguous, contiguous_mut, householder, product, subtract};
+use crate::algebra::{parallelism, share,  vectorised};
 
 const PANEL: usize = 48;
 
@@ -80,18 +80,17 @@ impl Panel {
 /// result += matrix · vector
 fn multiply(matrix: MatRef<f64>, vector: &[f64], result: &mut [f64], backwards: bool) {
     let threads = if matrix.nrows() < SMALLEST_SHARED { 1 } else { rayon::current_num_threads() };
-    let share = vector.len().div_ceil(threads);
-    let part = |(k, vector): (usize, &[f64])| {
-        let mut sum = vec![0.0; matrix.nrows()];
+    let width = vector.len().div_ceil(threads);
+    let mut sums = Mat::zeros(matrix.nrows(), threads);
+    let parts = vector.chunks(width).zip(sums.col_iter_mut()).enumerate();
+    let part = |(k, (vector, sum)): (usize, (&[f64], ColMut<f64>))| {
         vectorised(
             #[inline(always)]
-            || accumulate(matrix.subcols(k * share, vector.len()), vector, &mut sum, backwards),
+            || accumulate(matrix.subcols(k * width, vector.len()), vector, contiguous_mut(sum), backwards),
         );
-        sum
     };
-    for sum in vector.par_chunks(share).enumerate().map(part).collect::<Vec<_>>() {
-        result.iter_mut().zip(sum).for_each(|(total, part)| *total += part);
-    }
+    if threads == 1 { parts.for_each(part) } else { share(parts, part) }
+    (0..threads).for_each(|k| result.iter_mut().zip(sums.col_as_slice(k)).for_each(|(total, part)| *total += part));
 }
 
 #[inline(always)]
@@ -104,8 +103,7 @@ fn accumulate(matrix: MatRef<f64>, vector: &[f64], sum: &mut [f64], backwards: b
         let weights: [f64; AT_ONCE] = std::array::from_fn(|k| vector.get(first + k).copied().unwrap_or(0.0));
         let mut columns: [&[f64]; AT_ONCE] = [&[]; AT_ONCE];
         for k in 0..AT_ONCE {
-            let column = matrix.col((first + k).min(vector.len() - 1)).try_as_col_major();
-            columns[k] = &column.expect("the matrix is column-major").as_slice()[..rows];
+            columns[k] = &contiguous(matrix.col((first + k).min(vector.len() - 1)))[..rows];
         }
         for i in 0..rows {
             let mut total = sum[i];

@@ -2,10 +2,11 @@
 
 use faer::linalg::matmul::matmul;
 use faer::reborrow::Reborrow;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
-use rayon::prelude::*;
+use faer::{Accum, ColMut, ColRef,  Mat, MatMut, MatRef, Par};
+
 
 use crate::algebra::dense::cache_friendly;
+use crate::algebra::share;
 
 /// Turns x into the vector v (with v₀ = 1) of the reflection I − τ v vᵀ that maps x to β e₀. Gives (τ, β).
 #[inline(always)]
@@ -137,19 +138,37 @@ pub fn multiply_in_place(panel: MatMut<f64>, factor: MatRef<f64>) {
     };
     let strips: Vec<_> = (0..size).step_by(STRIP).map(strip).collect();
     let by_rows = panel.col_stride() == 1;
-    panel.par_row_chunks_mut(ROWS).for_each_init(
-        || if by_rows { Mat::zeros(size, ROWS) } else { Mat::zeros(ROWS, size) },
-        |buffer, mut chunk| {
-            // The copy keeps the chunk's own layout, so that it is a plain one.
-            let copy = if by_rows { buffer.as_mut().transpose_mut() } else { buffer.as_mut() };
-            let mut copy = copy.subrows_mut(0, chunk.nrows());
-            copy.copy_from(chunk.rb());
-            for &(first, top, part) in &strips {
-                let target = chunk.as_mut().subcols_mut(first, part.ncols());
-                matmul(target, Accum::Replace, copy.rb().subcols(top, part.nrows()), part, 1.0, Par::Seq);
-            }
-        },
-    );
+    let mut rest = Some(panel);
+    let chunks = std::iter::from_fn(|| {
+        let panel = rest.take().filter(|panel| panel.nrows() > 0)?;
+        // Equal chunks, so that the threads finish together.
+        let rows = panel.nrows().div_ceil(panel.nrows().div_ceil(ROWS)).next_multiple_of(24).min(panel.nrows());
+        let (chunk, after) = panel.split_at_row_mut(rows);
+        rest = Some(after);
+        Some(chunk)
+    });
+    share(chunks, |mut chunk| {
+        // The copy keeps the chunk's own layout, so that it is a plain one.
+        let stored = if by_rows { chunk.rb().transpose() } else { chunk.rb() };
+        let values: Vec<f64> = stored.col_iter().map(contiguous).collect::<Vec<_>>().concat();
+        let copy = MatRef::from_column_major_slice(&values, stored.nrows(), stored.ncols());
+        let copy = if by_rows { copy.transpose() } else { copy };
+        for &(first, top, part) in &strips {
+            let target = chunk.as_mut().subcols_mut(first, part.ncols());
+            matmul(target, Accum::Replace, copy.subcols(top, part.nrows()), part, 1.0, Par::Seq);
+        }
+    });
+}
+
+/// A column of a column-major matrix.
+#[inline(always)]
+pub fn contiguous(column: ColRef<'_, f64>) -> &[f64] {
+    column.try_as_col_major().expect("the matrix is column-major").as_slice()
+}
+
+#[inline(always)]
+pub fn contiguous_mut(column: ColMut<'_, f64>) -> &mut [f64] {
+    column.try_as_col_major_mut().expect("the matrix is column-major").as_slice_mut()
 }
 
 /// Below this many rows, threads cost more than they give.

@@ -16,7 +16,7 @@ use num_complex::Complex64;
 
 use super::Progress;
 use super::spectrum::stock::no_convergence;
-use crate::algebra::Sparse;
+use crate::algebra::{Sparse, with_team};
 use crate::algebra::dense::Dense;
 use crate::error::Result;
 use schur::Shifts;
@@ -40,15 +40,16 @@ pub fn eigenvalues(matrix: &Sparse, progress: Progress) -> Result<Vec<Complex64>
     let stage = |from: f64| {
         move |left: usize| progress("eigenvalues", from + 0.5 * (1.0 - (left as f64 / size as f64).powi(3)))
     };
-    let mut dense;
-    if let Some(symmetric) = small_symmetric_part(&matrix) {
-        dense = Dense::new(&matrix.minus(&matrix.transposed()).scaled(0.5))?;
-        triangle::reduce_nearly_skew(dense.view(), symmetric, &stage(0.0));
-    } else {
-        dense = Dense::new(&matrix)?;
-        hessenberg::reduce(dense.view(), None, &stage(0.0));
-    }
-    let values = iterate(dense.view(), &stage(0.5)).ok_or_else(|| no_convergence(()))?;
+    let symmetric = small_symmetric_part(&matrix);
+    let mut dense = Dense::new(&if symmetric.is_some() { matrix.minus(&matrix.transposed()).scaled(0.5) } else { matrix })?;
+    let values = with_team(|| {
+        match symmetric {
+            Some(symmetric) => triangle::reduce_nearly_skew(dense.view(), symmetric, &stage(0.0)),
+            None => hessenberg::reduce(dense.view(), None, &stage(0.0)),
+        }
+        iterate(dense.view(), &stage(0.5))
+    });
+    let values = values.ok_or_else(|| no_convergence(()))?;
     Ok(values.into_iter().map(|value| value * unit).collect())
 }
 

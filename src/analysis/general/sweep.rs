@@ -33,10 +33,8 @@ pub fn chase(mut matrix: MatMut<f64>, shifts: &[Shifts]) {
         matrix.rb_mut().submatrix_mut(top, top, span, span).copy_from(window.view());
         let (upper, lower) = matrix.rb_mut().split_at_row_mut(top);
         let (above, beside) = (upper.subcols_mut(top, span), lower.submatrix_mut(0, bottom, span, size - bottom));
-        rayon::join(
-            || multiply_in_place(above, basis.view()),
-            || multiply_in_place(beside.transpose_mut(), basis.view()),
-        );
+        multiply_in_place(above, basis.view());
+        multiply_in_place(beside.transpose_mut(), basis.view());
     }
 }
 

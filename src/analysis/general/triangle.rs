@@ -4,15 +4,16 @@
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::reborrow::{Reborrow, ReborrowMut};
-use faer::{Accum, Col, Mat, MatMut, MatRef, Par, Scale};
+use faer::{Accum, Col, ColMut, Mat, MatMut, MatRef, Par, Scale};
 use pulp::{Simd, WithSimd};
-use rayon::prelude::*;
 
-use super::kernels::{SMALLEST_SHARED, householder, product, subtract};
-use crate::algebra::{Sparse, parallelism};
+
+use super::kernels::{SMALLEST_SHARED, contiguous, contiguous_mut, householder, product, subtract};
+use crate::algebra::{Sparse, parallelism, share, with_team};
 
 const PANEL: usize = 32;
 const AT_ONCE: usize = 8;
+const PIECES: usize = 8;
 
 /// Qᵀ A Q for a symmetric A. The reflections that make up Q stay in the matrix's lower triangle.
 pub struct Tridiagonal {
@@ -22,9 +23,9 @@ pub struct Tridiagonal {
 }
 
 impl Tridiagonal {
-    pub fn reduce(matrix: MatMut<f64>, left: &dyn Fn(usize)) -> Self {
+    pub fn reduce(matrix: MatMut<f64>, left: &(dyn Fn(usize) + Sync)) -> Self {
         let mut none = LowRank { basis: Mat::zeros(matrix.nrows(), 0), core: Sparse::identity(0) };
-        reduce(matrix, 1.0, &mut none, left)
+        with_team(|| reduce(matrix, 1.0, &mut none, left))
     }
 
     /// vectors ← Q · vectors, given the matrix as the reduction left it.
@@ -97,10 +98,11 @@ fn reduce(mut matrix: MatMut<f64>, sign: f64, extra: &mut LowRank, left: &dyn Fn
             column.subrows_mut(1, below).copy_from(own_view);
             let (v_done, w_done) = (v_done.subrows(1, below), w_done.subrows(1, below));
             let overlap = |other: MatRef<f64>| product(other.transpose(), own_view, Par::Seq);
-            let (mut image, (on_v, on_w, mut on_basis)) = rayon::join(
-                || multiply(block.rb().submatrix(j + 1, j + 1, below, below), sign, &own, j % 2 == 1),
-                || (overlap(v_done), overlap(w_done), overlap(basis.rb().subrows(j + 1, below))),
-            );
+            let (mut on_v, mut on_w, mut on_basis) = (Mat::new(), Mat::new(), Mat::new());
+            let (trailing, basis_below) = (block.rb().submatrix(j + 1, j + 1, below, below), basis.rb().subrows(j + 1, below));
+            let mut image = multiply(trailing, sign, &own, j % 2 == 1, &mut || {
+                (on_v, on_w, on_basis) = (overlap(v_done), overlap(w_done), overlap(basis_below));
+            });
             subtract(image.as_mut(), w_done, on_v.as_ref());
             subtract(image.as_mut(), v_done, (on_w * Scale(sign)).as_ref());
             subtract(on_basis.as_mut(), z_done, on_v.as_ref());
@@ -120,20 +122,23 @@ fn reduce(mut matrix: MatMut<f64>, sign: f64, extra: &mut LowRank, left: &dyn Fn
     result
 }
 
-/// K · vector, from K's lower triangle.
-fn multiply(lower: MatRef<f64>, sign: f64, vector: &[f64], backwards: bool) -> Mat<f64> {
+/// K · vector, from K's lower triangle. One thread does `beside` first.
+fn multiply(lower: MatRef<f64>, sign: f64, vector: &[f64], backwards: bool, beside: &mut (dyn FnMut() + Send)) -> Mat<f64> {
     let size = vector.len();
     let threads = if size < SMALLEST_SHARED { 1 } else { rayon::current_num_threads() };
-    // Each thread takes an equal area of the triangle.
-    let boundary = |thread: usize| size - (size as f64 * (1.0 - thread as f64 / threads as f64).sqrt()) as usize;
-    let share = |thread: usize| {
-        let mut sum = Mat::zeros(size, 1);
-        let columns = boundary(thread)..boundary(thread + 1);
-        pulp::Arch::new().dispatch(Share { lower, sign, vector, columns, backwards, sum: sum.col_as_slice_mut(0) });
-        sum
+    // Pieces of equal area. Their order alternates too, so the first ones are still in the cache.
+    let pieces = if threads == 1 { 1 } else { PIECES.max(threads) };
+    let boundary = |piece: usize| size - (size as f64 * (1.0 - piece as f64 / pieces as f64).sqrt()) as usize;
+    let mut sums = Mat::zeros(size, pieces);
+    let tasks = sums.col_iter_mut().enumerate().zip(std::iter::once(Some(beside)).chain(std::iter::repeat_with(|| None)));
+    let task = |((turn, sum), beside): ((usize, ColMut<f64>), Option<&mut (dyn FnMut() + Send)>)| {
+        beside.into_iter().for_each(|beside| beside());
+        let piece = if backwards { pieces - 1 - turn } else { turn };
+        let columns = boundary(piece)..boundary(piece + 1);
+        pulp::Arch::new().dispatch(Share { lower, sign, vector, columns, backwards, sum: contiguous_mut(sum) });
     };
-    let shares: Vec<Mat<f64>> = (0..threads).into_par_iter().map(share).collect();
-    shares.into_iter().reduce(|total, share| total + share).expect("there is at least one thread")
+    if threads == 1 { tasks.for_each(task) } else { share(tasks, task) }
+    product(sums.as_ref(), Mat::ones(pieces, 1).as_ref(), Par::Seq)
 }
 
 /// The contribution of some columns, and of the rows that mirror them.
@@ -170,9 +175,8 @@ impl WithSimd for Share<'_> {
             let (mut weights, mut mirrored) = ([zero; AT_ONCE], [zero; AT_ONCE]);
             let mut entries: [&[S::f64s]; AT_ONCE] = [&[]; AT_ONCE];
             for k in 0..AT_ONCE {
-                let column =
-                    lower.col((first + k).min(last - 1)).try_as_col_major().expect("the matrix is column-major");
-                entries[k] = &S::as_simd_f64s(&column.as_slice()[start..size]).0[..count];
+                let column = contiguous(lower.col((first + k).min(last - 1)));
+                entries[k] = &S::as_simd_f64s(&column[start..size]).0[..count];
                 if first + k < last {
                     weights[k] = simd.splat_f64s(vector[first + k]);
                 }

@@ -30,7 +30,7 @@ pub fn padded([low, high]: [f64; 2]) -> [f64; 2] {
 impl Axis {
     /// Round ticks. A common power of ten moves to the label.
     pub fn linear(label: &str, [low, high]: [f64; 2]) -> Self {
-        let rough = (high - low) / 7.0;
+        let rough = (high - low) / 8.0;
         let decade = 10f64.powf(rough.log10().floor());
         let step =
             [1.0, 2.0, 5.0].into_iter().map(|lead| lead * decade).find(|&step| step >= rough).unwrap_or(10.0 * decade);

@@ -32,7 +32,7 @@ fn failure(error: impl std::fmt::Display) -> Error {
     Error::new(format!("a picture could not be drawn: {error}"), "try fewer setups at once")
 }
 
-fn draw<B: DrawingBackend>(canvas: &Canvas, area: &DrawingArea<B, Shift>, fineness: f64) -> Result<()> {
+fn draw<B: DrawingBackend>(canvas: &Canvas, area: &DrawingArea<B, Shift>, fineness: f64, is_bitmap: bool) -> Result<()> {
     let whole = |length: f64| (length * fineness).round() as i32;
     let place = |point: &Point| (whole(point[0]), whole(point[1]));
     area.fill(&WHITE).map_err(failure)?;
@@ -52,7 +52,10 @@ fn draw<B: DrawingBackend>(canvas: &Canvas, area: &DrawingArea<B, Shift>, finene
                     Anchor::Upright => (HPos::Center, FontTransform::Rotate270),
                 };
                 let style = font(size * fineness).transform(turn).color(colour).pos(Pos::new(side, VPos::Center));
-                area.draw_text(text, &style, place(at))
+                // In bitmaps plotters centres the font's whole height, which leaves the letters high.
+                let drop = if is_bitmap { 0.13 * size } else { 0.0 };
+                let at = if *anchor == Anchor::Upright { [at[0] + drop, at[1]] } else { [at[0], at[1] + drop] };
+                area.draw_text(text, &style, place(&at))
             }
         };
         drawn.map_err(failure)?;
@@ -63,7 +66,7 @@ fn draw<B: DrawingBackend>(canvas: &Canvas, area: &DrawingArea<B, Shift>, finene
 pub fn svg(canvas: &Canvas) -> Result<String> {
     let mut text = String::new();
     let size = ((canvas.width * FINENESS) as u32, (canvas.height * FINENESS) as u32);
-    draw(canvas, &SVGBackend::with_string(&mut text, size).into_drawing_area(), FINENESS)?;
+    draw(canvas, &SVGBackend::with_string(&mut text, size).into_drawing_area(), FINENESS, false)?;
     // The view box keeps the fine coordinates, and the picture gets its natural size.
     let dimensions = |width: f64, height: f64| format!("width=\"{width}\" height=\"{height}\"");
     Ok(text.replacen(&dimensions(size.0.into(), size.1.into()), &dimensions(canvas.width, canvas.height), 1))
@@ -75,9 +78,7 @@ pub fn png(canvas: &Canvas) -> Result<Vec<u8>> {
     let mut fine = vec![0; 12 * width * height];
     draw(
         canvas,
-        &BitMapBackend::with_buffer(&mut fine, (2 * width as u32, 2 * height as u32)).into_drawing_area(),
-        fineness,
-    )?;
+        &BitMapBackend::with_buffer(&mut fine, (2 * width as u32, 2 * height as u32)).into_drawing_area(), fineness, true)?;
     let mut pixels = Vec::with_capacity(3 * width * height);
     for (upper, lower) in fine.chunks(12 * width).map(|rows| rows.split_at(6 * width)) {
         for (a, b) in upper.chunks_exact(6).zip(lower.chunks_exact(6)) {
