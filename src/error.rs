@@ -35,11 +35,15 @@ impl Error {
 
     /// Places a TOML parser's complaint on its line of `text`.
     pub(crate) fn from_toml(error: &toml::de::Error, text: &str, remedy: &str) -> Self {
-        let placeless = Self::new(error.message().trim().replace('\n', ", "), remedy);
-        match error.span() {
-            Some(span) => placeless.on_line(line_of(text, span.start)),
-            None => placeless,
+        let message = error.message().trim().replace('\n', ", ");
+        let Some(line) = error.span().map(|span| line_of(text, span.start)) else { return Self::new(message, remedy) };
+        // Editors and web pages slip these in, and they cannot be seen.
+        if text.lines().nth(line - 1).is_some_and(|line| line.contains(['\u{a0}', '\u{200b}', '\u{202f}', '\u{3000}']))
+        {
+            return Self::new("the line holds a no-break or other special space", "retype it with plain spaces")
+                .on_line(line);
         }
+        Self::new(message, remedy).on_line(line)
     }
 }
 

@@ -5,7 +5,7 @@ use dashu_int::{IBig, UBig};
 pub type Rational = dashu_ratio::RBig;
 
 /// Longer numbers would make the exact checks crawl.
-const LONGEST_NUMBER: usize = 4000;
+const LONGEST_NUMBER: usize = 20_000;
 
 pub fn fraction(numerator: i64, denominator: u64) -> Rational {
     Rational::from_parts(IBig::from(numerator), UBig::from(denominator))

@@ -17,7 +17,7 @@ pub struct Accuracy {
     pub condition: f64,
     /// The error of the computation.
     pub computed: f64,
-    /// What the rounding of the input files may add.
+    /// What the rounding of the input files may add to the real part.
     pub from_input: f64,
 }
 
@@ -85,8 +85,10 @@ pub fn accuracy(block: &Block, value: Complex64, rounding: Option<&Sparse>) -> A
     let safety = condition.sqrt().min(right.len() as f64).max(16.0);
     let backward_error = residual_of(refined) + f64::EPSILON * block.matrix.norm();
     let from_input = rounding.map_or(0.0, |bounds| {
-        let weight = |i: usize, j: usize| left[i].norm() / block.scales[i] * right[j].norm() * block.scales[j];
-        condition * bounds.restricted(&block.unknowns).entries().map(|(i, j, bound)| bound * weight(i, j)).sum::<f64>()
+        // How fast the real part moves with entry (i, j).
+        let weight =
+            |i: usize, j: usize| (left[i].conj() * right[j] / overlap).re.abs() * block.scales[j] / block.scales[i];
+        bounds.restricted(&block.unknowns).entries().map(|(i, j, bound)| bound * weight(i, j)).sum::<f64>()
     });
     let computed = (refined - value).norm() + safety * condition * backward_error;
     Accuracy { residual: residual_of(value), condition, computed, from_input }

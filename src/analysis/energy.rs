@@ -19,6 +19,8 @@ const MOST_FACTOR_ENTRIES: usize = 300_000_000;
 const WORK: f64 = 1e11;
 const MOST_BISECTIONS: usize = 56;
 const LARGEST_DENSE: usize = 6000;
+/// Rounded input excuses no rate above this share of ‖S‖∞, since real weak instabilities begin there.
+const MOST_EXCUSED: f64 = 1e-5;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Energy {
@@ -46,7 +48,8 @@ pub fn estimate(operator: &Operator, size: f64, tolerance: f64) -> Energy {
     let within = test.is_below(|_| limit);
     let rate =
         if within { test.largest_eigenvalue(floor, limit) } else { test.largest_eigenvalue(limit, part.gershgorin) };
-    let holds = within || (operator.rounding.is_some() && test.is_below(|i| limit + part.allowance[i]));
+    let holds = within
+        || (operator.rounding.is_some() && rate <= MOST_EXCUSED * size && test.is_below(|i| limit + part.allowance[i]));
     Energy { rate, holds }
 }
 

@@ -194,39 +194,3 @@ fn time_integration_keeps_energy_and_respects_the_largest_step() {
     let limit = analyse(&operator, Solver::Auto).rk4_max_step().unwrap();
     assert!(gain(0.995 * limit) < 0.0 && gain(1.005 * limit) > 10.0);
 }
-
-#[test]
-#[ignore]
-fn speed() {
-    faer::set_global_parallelism(faer::Par::Seq);
-    for (o, p) in [("4", 15), ("6", 21)] {
-        for (i, c) in [
-            (Interpolation::Sbp, Coupling::Conservative),
-            (Interpolation::NonSbp, Coupling::Conservative),
-            (Interpolation::Sbp, Coupling::Characteristic),
-        ] {
-            if !format!("{o} {i} {c}").contains(&std::env::var("S").unwrap()) {
-                continue;
-            }
-            let now = std::time::Instant::now();
-            let op = Scheme::example(o, p, i, c).assemble().unwrap();
-            let marks = std::sync::Mutex::new(vec![]);
-            let a = Analysis::of(&op, Settings::default(), Depth::Spectrum, &|s, f| {
-                let k = format!("{s}{}", f >= 0.5);
-                let mut m = marks.lock().unwrap();
-                if m.last().is_none_or(|l: &(String, _)| l.0 != k) {
-                    m.push((k, now.elapsed()))
-                }
-            })
-            .unwrap();
-            println!(
-                "{o} {i} {c} {:.2?} {:?} {:?} {:?} {:.2?}",
-                now.elapsed(),
-                a.spectrum.as_ref().unwrap().route,
-                a.energy,
-                a.decisive,
-                marks.lock().unwrap()
-            );
-        }
-    }
-}

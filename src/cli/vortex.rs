@@ -103,34 +103,31 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         .out
         .unwrap_or_else(|| selection::shared_folder("vortex", arguments.case.as_slice(), &arguments.flags));
     prepare_folder(&folder)?;
-    let (mut all, mut batch, several) = (Vec::new(), Batch::default(), groups.len() > 1);
+    let (mut all, mut finest) = (Vec::new(), Vec::new());
     for (name, mut runs) in groups {
         runs.sort_by_key(|(_, scheme)| scheme.points);
         runs.dedup_by_key(|(_, scheme)| scheme.grid().fine);
         let (first, scheme) = runs[0];
         let title = label::description(&first.case).remove(0);
-        let pictures = if several { folder.join(folder_name(&name)) } else { folder.clone() };
         let mut series = Series { name, title, expected_rate: scheme.pair.orders().lower() / 2 + 1, rows: Vec::new() };
-        for (done, &&(one, scheme)) in runs.iter().enumerate() {
-            let run = match rayon::scope(|_| {
-                console.with_progress(&one.name, |progress| experiment.run(scheme, progress))
-            })? {
+        let mut last = None;
+        for &(one, scheme) in runs {
+            let run = match console.with_progress(&one.name, |progress| experiment.run(scheme, progress))? {
                 Outcome::Finished(run) => run,
                 Outcome::BlewUp(place) => return blew_up(one, scheme, &experiment, place, console),
             };
             series.push(scheme, &run);
-            if done + 1 == runs.len() {
-                let title = format!("{}, {}", series.title, label::grids(scheme));
-                plot::save(
-                    &mut batch,
-                    &pictures,
-                    "pressure",
-                    Some(&plot::vortex::pressure(&title, &experiment, &run)),
-                )?;
-                plot::save(&mut batch, &pictures, "error", Some(&plot::vortex::error(&title, &experiment, &run)))?;
-            }
+            last = Some((scheme, run));
         }
+        finest.extend(last);
         all.push(series);
+    }
+    let mut batch = Batch::default();
+    for (series, (scheme, run)) in all.iter().zip(&finest) {
+        let pictures = if all.len() > 1 { folder.join(folder_name(&series.name)) } else { folder.clone() };
+        let title = format!("{}, {}", series.title, label::grids(scheme));
+        plot::save(&mut batch, &pictures, "pressure", Some(&plot::vortex::pressure(&title, &experiment, run)))?;
+        plot::save(&mut batch, &pictures, "error", Some(&plot::vortex::error(&title, &experiment, run)))?;
     }
     plot::save(&mut batch, &folder, "convergence", Some(&plot::vortex::convergence(&all)))?;
     batch.stream(folder.join("convergence.csv"), |out| convergence::csv(out, &all))?;

@@ -17,6 +17,8 @@ use crate::operators::table::{Ratio, Shape, Table};
 /// The largest corner that `design` takes on; exact elimination grows steeply beyond it.
 const MOST_ROWS: usize = 12;
 const MOST_COLUMNS: usize = 32;
+/// The most free coefficients of the paper's construction, whose exact numbers grow with their count.
+const MOST_FREE: usize = 140;
 
 /// What the user asks for. A size left open is chosen.
 #[derive(Clone, Copy, Debug)]
@@ -55,6 +57,14 @@ pub fn design(request: Request, progress: Progress) -> Result<Outcome> {
         progress("optimising", shape.rows as f64 / MOST_ROWS as f64);
         let table = if request.contracting {
             contracting::find(shape, &family)
+        } else if family.directions.len() > MOST_FREE {
+            let cause = format!(
+                "a {}×{} corner leaves {} coefficients free, past the limit of {MOST_FREE}",
+                shape.rows,
+                shape.columns,
+                family.directions.len()
+            );
+            return Err(Error::new(cause, "give fewer --rows or --columns"));
         } else {
             Some(least_error::minimise(shape, &family))
         };
@@ -94,6 +104,8 @@ impl Request {
                 None if self.rows.is_some() => 1..=MOST_COLUMNS,
                 None => 1..=usual,
             };
+            // An odd width ends on a coarse point, as in the paper, and leaves a coefficient to tune.
+            let widths = widths.filter(move |width| self.columns.is_some() || ratio == Ratio::One || width % 2 == 1);
             widths.map(move |columns| Shape { orders, ratio, rows, columns, reach })
         })
     }

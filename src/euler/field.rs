@@ -1,9 +1,9 @@
 //! The storage of the unknowns: by x across both blocks, then by component, then by y.
 
-use aligned_vec::{AVec, avec};
-
 use super::LENGTH;
 use super::gas::State;
+use crate::algebra::buffer::Buffer;
+use crate::error::Result;
 use crate::model::scheme::Side;
 
 /// Lines are padded to whole vectors of this many numbers.
@@ -12,7 +12,7 @@ pub const LANES: usize = 8;
 pub const PADDING: State = [1.0, 0.0, 0.0, 0.0];
 
 /// The values of both blocks.
-pub type Field = AVec<f64>;
+pub type Field = Buffer;
 
 /// One block's grid. A row is all four components at one x.
 #[derive(Clone, Copy, Debug)]
@@ -76,8 +76,8 @@ impl Domain {
         &field[self.start(row)..self.start(row + 1)]
     }
 
-    pub fn filled(self, mut state: impl FnMut([f64; 2]) -> State) -> Field {
-        let mut field = avec![0.0; self.start(self.rows())];
+    pub fn filled(self, mut state: impl FnMut([f64; 2]) -> State) -> Result<Field> {
+        let mut field = Buffer::zeros(self.start(self.rows()))?;
         for row in 0..self.rows() {
             let (layout, i) = self.locate(row);
             for j in 0..layout.stride() {
@@ -85,7 +85,7 @@ impl Domain {
                 (0..4).for_each(|c| field[self.start(row) + c * layout.stride() + j] = point[c]);
             }
         }
-        field
+        Ok(field)
     }
 
     /// One block's positions and states, by x and then y.
@@ -97,15 +97,15 @@ impl Domain {
 
 /// The last few rows of something that is produced row by row.
 pub struct Ring {
-    values: Field,
+    values: Buffer,
     slots: usize,
     pitch: usize,
 }
 
 impl Ring {
-    pub fn new(domain: Domain, slots: usize) -> Self {
+    pub fn new(domain: Domain, slots: usize) -> Result<Self> {
         let pitch = domain.0[0].row_length().max(domain.0[1].row_length());
-        Self { values: avec![0.0; slots * pitch], slots, pitch }
+        Ok(Self { values: Buffer::zeros(slots * pitch)?, slots, pitch })
     }
 
     #[inline(always)]

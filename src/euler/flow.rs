@@ -26,13 +26,14 @@ impl Vortex {
         Err(Error::new(cause, "lower --strength or --mach"))
     }
 
+    #[inline(always)]
     pub fn at(&self, x: f64, y: f64, time: f64) -> Primitive {
         let (x, y) = (x - START[0] - time * self.stream[0], y - START[1] - time * self.stream[1]);
-        let swirl = self.strength * (0.5 * (1.0 - x * x - y * y)).exp() / TAU;
+        let swirl = self.strength / TAU * (0.5 * (1.0 - x * x - y * y)).exp();
         let temperature = 1.0 - 0.5 * (GAMMA - 1.0) * (self.mach * swirl).powi(2);
         // The power 1/(γ − 1) is 5/2.
         let rho = temperature * temperature * temperature.sqrt();
-        let p = rho * temperature / (GAMMA * self.mach * self.mach);
+        let p = rho * temperature * (GAMMA * self.mach * self.mach).recip();
         Primitive { rho, u: self.stream[0] - y * swirl, v: self.stream[1] + x * swirl, p }
     }
 }

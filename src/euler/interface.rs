@@ -41,7 +41,11 @@ impl Interface {
             values: line(layout),
             jumps: line(layout),
         };
-        Self { coupling: scheme.coupling, faces: layouts.map(face), penalties: vec![[0.0; 4]; layouts[0].points.max(layouts[1].points)] }
+        Self {
+            coupling: scheme.coupling,
+            faces: layouts.map(face),
+            penalties: vec![[0.0; 4]; layouts[0].points.max(layouts[1].points)],
+        }
     }
 
     /// What is added to the time derivative on one side, given the left and the right interface row.

@@ -57,9 +57,9 @@ impl Experiment {
     }
 
     fn integrate(&self, scheme: &Scheme, progress: Progress) -> Result<Outcome> {
-        let mut stepper = Stepper::new(scheme, self.vortex);
+        let mut stepper = Stepper::new(scheme, self.vortex)?;
         let domain = stepper.domain();
-        let steps = (self.end_time * stepper.stiffness() / (self.cfl * RK4_RADIUS)).ceil();
+        let steps = (self.end_time * stepper.stiffness()? / (self.cfl * RK4_RADIUS)).ceil();
         if !(1.0..=MOST_STEPS).contains(&steps) {
             let cause = format!("the run would take {steps:.1e} time steps, and the limit is {MOST_STEPS:e}");
             return Err(Error::new(cause, "shorten --end-time, or raise --cfl or --mach"));
@@ -68,17 +68,20 @@ impl Experiment {
         for done in 0..steps {
             progress("time steps", done as f64 / steps as f64);
             let time = done as f64 * step;
-            if let Err([x, y]) = stepper.step(time, step) {
+            if let Some([x, y]) = stepper.step(time, step) {
                 return Ok(Outcome::BlewUp(BlowUp { time, x, y }));
             }
         }
         let seconds = clock.elapsed().as_secs_f64();
-        let points = |side: Side| domain.states(&stepper.solution, side).map(|(place, state)| (place, Primitive::of(state)));
-        if let Some(([x, y], _)) = points(Side::Left).chain(points(Side::Right)).find(|(_, point)| !point.is_physical()) {
+        let points =
+            |side: Side| domain.states(&stepper.solution, side).map(|(place, state)| (place, Primitive::of(state)));
+        if let Some(([x, y], _)) = points(Side::Left).chain(points(Side::Right)).find(|(_, point)| !point.is_physical())
+        {
             return Ok(Outcome::BlewUp(BlowUp { time: self.end_time, x, y }));
         }
         let solution = [Side::Left, Side::Right].map(|side| points(side).map(|(_, point)| point).collect());
-        let [left, right] = [Side::Left, Side::Right].map(|side| self.mean_error(points(side), domain.0[side as usize]));
+        let [left, right] =
+            [Side::Left, Side::Right].map(|side| self.mean_error(points(side), domain.0[side as usize]));
         Ok(Outcome::Finished(Run {
             error: Primitive::from_array(std::array::from_fn(|c| left[c] + right[c])),
             steps,
@@ -97,7 +100,7 @@ impl Experiment {
     }
 
     fn mean_error(&self, points: impl Iterator<Item = ([f64; 2], Primitive)>, layout: Layout) -> [f64; 4] {
- let squares = points.fold([0.0; 4], |sum, ([x, y], found)| {
+        let squares = points.fold([0.0; 4], |sum, ([x, y], found)| {
             let (found, exact) = (found.to_array(), self.vortex.at(x, y, self.end_time).to_array());
             std::array::from_fn(|c| sum[c] + (found[c] - exact[c]).powi(2))
         });

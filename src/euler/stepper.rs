@@ -4,6 +4,7 @@ use super::field::{Domain, Field};
 use super::flow::Vortex;
 use super::sweep::{Stage, Sweep, System};
 use crate::algebra::{noise, share};
+use crate::error::Result;
 use crate::model::scheme::Scheme;
 
 /// A thread gets at least this many rows, since it recomputes a few of its neighbours'.
@@ -35,41 +36,45 @@ impl Team {
 
 impl Stepper {
     /// Starts from the exact solution.
-    pub fn new(scheme: &Scheme, vortex: Vortex) -> Self {
+    pub fn new(scheme: &Scheme, vortex: Vortex) -> Result<Self> {
         let system = System::new(scheme, vortex);
         let domain = system.domain;
-        let solution = domain.filled(|[x, y]| vortex.at(x, y, 0.0).state());
+        let solution = domain.filled(|[x, y]| vortex.at(x, y, 0.0).state())?;
         let shares = rayon::current_num_threads().min(domain.rows() / FEWEST_ROWS).max(1);
-        let boundary = |share: usize| (0..domain.rows()).take_while(|&row| domain.start(row) * shares < solution.len() * share).count();
-        let sweeps = (0..shares).map(|share| Sweep::new(scheme, &system, boundary(share)..boundary(share + 1))).collect();
-        Self { team: Team { system, sweeps }, next: solution.clone(), solution }
+        let boundary = |share: usize| {
+            (0..domain.rows()).take_while(|&row| domain.start(row) * shares < solution.len() * share).count()
+        };
+        let sweeps = (0..shares)
+            .map(|share| Sweep::new(scheme, &system, boundary(share)..boundary(share + 1)))
+            .collect::<Result<_>>()?;
+        Ok(Self { team: Team { system, sweeps }, next: Field::zeros(solution.len())?, solution })
     }
 
     pub fn domain(&self) -> Domain {
         self.team.system.domain
     }
 
-    /// Fails with the place of a state that has no positive density or pressure.
-    pub fn step(&mut self, time: f64, step: f64) -> Result<(), [f64; 2]> {
+    /// Gives the place of a state with no positive density or pressure, if it meets one.
+    pub fn step(&mut self, time: f64, step: f64) -> Option<[f64; 2]> {
         let stages = [(0.0, 0.5), (0.5, 0.5), (0.5, 1.0), (1.0, 1.0 / 6.0)];
         let stages = stages.map(|(delay, share)| Stage { time: time + delay * step, step: share * step });
         let fault = self.team.run(&stages, &self.solution, &mut self.next);
         std::mem::swap(&mut self.solution, &mut self.next);
-        fault.map_or(Ok(()), Err)
+        fault
     }
 
     /// The spectral radius of the operator linearised about the solution, by power iteration.
-    pub fn stiffness(&mut self) -> f64 {
+    pub fn stiffness(&mut self) -> Result<f64> {
         const WARM_UP: usize = 24;
         const MEASURED: usize = 24;
         const NUDGE: f64 = 1e-6;
         let (domain, solution, mut next) = (self.domain(), &self.solution, noise(3));
         // One stage with step 1 adds the time derivative to its input.
         let stage = [Stage { time: 0.0, step: 1.0 }];
-        let (mut rate, mut nudged) = (solution.clone(), domain.filled(|_| [0.0; 4]));
+        let (mut rate, mut nudged) = (Field::zeros(solution.len())?, domain.filled(|_| [0.0; 4])?);
         self.team.run(&stage, solution, &mut rate);
         rate.iter_mut().zip(solution.iter()).for_each(|(rate, w)| *rate -= w);
-        let mut direction = domain.filled(|_| [(); 4].map(|()| next()));
+        let mut direction = domain.filled(|_| [(); 4].map(|()| next()))?;
         direction.iter_mut().zip(nudged.iter()).for_each(|(entry, padding)| *entry -= padding);
         let mut logarithm = 0.0;
         for round in 0..=WARM_UP + MEASURED {
@@ -83,6 +88,6 @@ impl Stepper {
                 *entry = (*entry - nudged) - rate;
             }
         }
-        (logarithm / MEASURED as f64).exp()
+        Ok((logarithm / MEASURED as f64).exp())
     }
 }

@@ -7,11 +7,13 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use super::field::{Domain, Field, Ring};
+use super::field::{Domain, Ring};
 use super::flow::Vortex;
 use super::gas::{Direction, Primitive};
 use super::interface::Interface;
 use super::volume::{Block, Sources, Update, flux};
+use crate::algebra::buffer::Buffer;
+use crate::error::Result;
 use crate::model::scheme::{Scheme, Side};
 
 const MOST_STAGES: usize = 4;
@@ -35,7 +37,8 @@ pub struct Stage {
 impl System {
     pub fn new(scheme: &Scheme, vortex: Vortex) -> Self {
         let blocks = [Side::Left, Side::Right].map(|side| Block::new(scheme, side));
-        let mut needs: Vec<Range<usize>> = blocks.iter().flat_map(|block| (0..block.layout.points).map(|i| block.reads(i))).collect();
+        let mut needs: Vec<Range<usize>> =
+            blocks.iter().flat_map(|block| (0..block.layout.points).map(|i| block.reads(i))).collect();
         // The two interface rows read each other.
         needs[scheme.points - 1].end += 1;
         needs[scheme.points].start -= 1;
@@ -54,14 +57,14 @@ pub struct Sweep {
     /// The values that the later stages start from.
     values: [Ring; MOST_STAGES - 1],
     x_fluxes: [Ring; MOST_STAGES],
-    y_fluxes: [Field; 2],
+    y_fluxes: [Buffer; 2],
     interface: Interface,
     /// Where the last run first met a state with no positive density or pressure.
     pub fault: Option<[f64; 2]>,
 }
 
 impl Sweep {
-    pub fn new(scheme: &Scheme, system: &System, rows: Range<usize>) -> Self {
+    pub fn new(scheme: &Scheme, system: &System, rows: Range<usize>) -> Result<Self> {
         let (domain, needs) = (system.domain, &system.needs);
         let widest = needs.iter().map(Range::len).max().unwrap_or(0);
         // A value is kept until the last stage has passed the row after it.
@@ -69,14 +72,15 @@ impl Sweep {
             let ahead = |row: usize| (0..stages).fold(row + 1, |end, _| needs[end - 1].end) - row;
             (0..needs.len()).map(ahead).max().unwrap_or(0) + 1
         };
-        Self {
+        let ring = |slots: usize| Ring::new(domain, slots);
+        Ok(Self {
             rows,
-            values: [3, 2, 1].map(|stages| Ring::new(domain, lead(stages))),
-            x_fluxes: [(); MOST_STAGES].map(|()| Ring::new(domain, widest)),
-            y_fluxes: system.blocks.each_ref().map(Block::y_fluxes),
+            values: [ring(lead(3))?, ring(lead(2))?, ring(lead(1))?],
+            x_fluxes: [ring(widest)?, ring(widest)?, ring(widest)?, ring(widest)?],
+            y_fluxes: [system.blocks[0].y_fluxes()?, system.blocks[1].y_fluxes()?],
             interface: Interface::new(scheme, domain),
             fault: None,
-        }
+        })
     }
 
     /// Takes `solution` through one stage, or RK4's four, into this share's part of the result.
@@ -123,10 +127,12 @@ impl WithSimd for Job<'_> {
 impl Job<'_> {
     #[inline(always)]
     fn take_flux<S: Simd>(&mut self, simd: S, level: usize, row: usize) {
- let (sweep, domain, solution) = (&mut *self.sweep, self.system.domain, self.solution);
+        let (sweep, domain, solution) = (&mut *self.sweep, self.system.domain, self.solution);
         let (layout, i) = domain.locate(row);
         let values = if level == 0 { domain.row(solution, row) } else { sweep.values[level - 1].row(row) };
-        if !flux(simd, layout, values, Direction::X, sweep.x_fluxes[level].row_mut(row), layout.stride()) && sweep.fault.is_none() {
+        if !flux(simd, layout, values, Direction::X, sweep.x_fluxes[level].row_mut(row), layout.stride())
+            && sweep.fault.is_none()
+        {
             let j = (0..layout.points).find(|&j| !Primitive::of(layout.get(values, j)).is_physical());
             sweep.fault = Some(layout.position(i, j.unwrap_or(0)));
         }
@@ -134,21 +140,45 @@ impl Job<'_> {
 
     #[inline(always)]
     fn produce<S: Simd>(&mut self, simd: S, level: usize, row: usize) {
- let Self { sweep, system, stages, solution, result } = self;
+        let Self { sweep, system, stages, solution, result } = self;
         let (domain, Stage { time, step }) = (system.domain, stages[level - 1]);
         let ((layout, i), meeting) = (domain.locate(row), domain.0[0].points);
         let (earlier, later) = sweep.values.split_at_mut(level - 1);
         let input = |row: usize| earlier.last().map_or_else(|| domain.row(solution, row), |ring| ring.row(row));
         let on_interface = row + 1 == meeting || row == meeting;
-        let interface = if on_interface { sweep.interface.penalties(layout.side, [input(meeting - 1), input(meeting)]) } else { &[] };
-        let target = if level == stages.len() { &mut result[domain.start(row) - domain.start(sweep.rows.start)..] } else { later[0].row_mut(row) };
+        let interface = if on_interface {
+            sweep.interface.penalties(layout.side, [input(meeting - 1), input(meeting)])
+        } else {
+            &[]
+        };
+        let target = if level == stages.len() {
+            &mut result[domain.start(row) - domain.start(sweep.rows.start)..]
+        } else {
+            later[0].row_mut(row)
+        };
         let mut update = Update {
             target: &mut target[..layout.row_length()],
             step,
             solution: domain.row(solution, row),
-            stages: if let [second, third, fourth] = &*earlier { Some([second.row(row), third.row(row), fourth.row(row)]) } else { None },
+            stages: if let [second, third, fourth] = &*earlier {
+                Some([second.row(row), third.row(row), fourth.row(row)])
+            } else {
+                None
+            },
         };
-        let sources = Sources { values: input(row), x_fluxes: &sweep.x_fluxes[level - 1], vortex: &system.vortex, time, interface };
-        system.blocks[layout.side as usize].update(simd, i, &sources, &mut sweep.y_fluxes[layout.side as usize], &mut update);
+        let sources = Sources {
+            values: input(row),
+            x_fluxes: &sweep.x_fluxes[level - 1],
+            vortex: &system.vortex,
+            time,
+            interface,
+        };
+        system.blocks[layout.side as usize].update(
+            simd,
+            i,
+            &sources,
+            &mut sweep.y_fluxes[layout.side as usize],
+            &mut update,
+        );
     }
 }

@@ -86,9 +86,9 @@ static ALLOCATOR: Counting = Counting;
 fn a_step_allocates_nothing() {
     rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
         let scheme = Scheme::example("6", 21, Interpolation::Sbp, Coupling::Quadratic);
-        let mut stepper = Stepper::new(&scheme, Vortex::new(1.0, 0.3).unwrap());
+        let mut stepper = Stepper::new(&scheme, Vortex::new(1.0, 0.3).unwrap()).unwrap();
         let before = ALLOCATIONS.get();
-        assert!(before > 0 && stepper.step(0.0, 1e-3).is_ok());
+        assert!(before > 0 && stepper.step(0.0, 1e-3).is_none());
         assert_eq!(ALLOCATIONS.get(), before);
     });
 }

@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
-use aligned_vec::avec;
 use pulp::Simd;
 
 use super::LENGTH;
-use super::field::{Field, LANES, Layout, PADDING, Ring};
+use super::field::{LANES, Layout, PADDING, Ring};
 use super::flow::Vortex;
 use super::gas::{self, Direction, State, of_jacobian};
 use crate::algebra::Sparse;
+use crate::algebra::buffer::Buffer;
+use crate::error::Result;
 use crate::model::scheme::{Scheme, Side};
 
 /// The most boundary rows of a derivative, and the farthest reach of its stencil.
@@ -29,8 +30,8 @@ pub struct Block {
     /// For each end, and each point counted from it, what that point adds to the boundary rows beyond
     /// the interior stencil.
     closures: [Vec<[f64; CLOSURE]>; 2],
-    /// The first entry of H.
-    edge_weight: f64,
+    /// The first entry of H⁻¹.
+    edge_factor: f64,
 }
 
 /// What a row's time derivative is made from.
@@ -61,21 +62,27 @@ impl Block {
         let derivative = operator.matrix.scaled(-1.0 / LENGTH);
         // The shortest grids have no interior row, and there any stencil will do.
         let stencil: [f64; MOST_REACH] = std::array::from_fn(|k| {
-            if points > 2 * boundary_rows && k < reach { derivative.at(boundary_rows, boundary_rows + k + 1) } else { 0.0 }
+            if points > 2 * boundary_rows && k < reach {
+                derivative.at(boundary_rows, boundary_rows + k + 1)
+            } else {
+                0.0
+            }
         });
         let central = |i: usize, j: usize| match i.abs_diff(j) {
             offset @ 1..=MOST_REACH => stencil[offset - 1] * if j > i { 1.0 } else { -1.0 },
             _ => 0.0,
         };
         let closure = |place: &dyn Fn(usize) -> usize| {
-            let extra = |i: usize, j: usize| if i < boundary_rows { derivative.at(place(i), place(j)) - central(place(i), place(j)) } else { 0.0 };
+            let extra = |i: usize, j: usize| {
+                if i < boundary_rows { derivative.at(place(i), place(j)) - central(place(i), place(j)) } else { 0.0 }
+            };
             (0..boundary_rows + reach).map(|j| std::array::from_fn(|i| extra(i, j))).collect()
         };
         Self {
             layout: Layout { side, points },
             first_row: side as usize * scheme.points,
             closures: [closure(&|k| k), closure(&|k| points - 1 - k)],
-            edge_weight: LENGTH * operator.norm[0],
+            edge_factor: (LENGTH * operator.norm[0]).recip(),
             derivative,
             stencil,
             reach,
@@ -90,8 +97,8 @@ impl Block {
     }
 
     /// Room for one row's four lines of y flux, each between margins of zeros.
-    pub fn y_fluxes(&self) -> Field {
-        avec![0.0; 4 * self.pitch()]
+    pub fn y_fluxes(&self) -> Result<Buffer> {
+        Buffer::zeros(4 * self.pitch())
     }
 
     #[inline(always)]
@@ -124,7 +131,14 @@ impl Block {
 
     /// The whole update with the interior stencils, in one pass.
     #[inline(always)]
-    fn interior<S: Simd, const REACH: usize>(&self, simd: S, i: usize, x_fluxes: &Ring, y_fluxes: &[f64], update: &mut Update) {
+    fn interior<S: Simd, const REACH: usize>(
+        &self,
+        simd: S,
+        i: usize,
+        x_fluxes: &Ring,
+        y_fluxes: &[f64],
+        update: &mut Update,
+    ) {
         let (stride, row) = (self.layout.stride(), self.first_row + i);
         let mut neighbours: [[&[f64]; 2]; REACH] = [[&[]; 2]; REACH];
         let mut weights = [simd.splat_f64s(0.0); REACH];
@@ -142,11 +156,17 @@ impl Block {
             let mut lines: [[&[S::f64s]; 4]; REACH] = [[&[]; 4]; REACH];
             for k in 0..REACH {
                 let ([east, west], north, south) = (neighbours[k], own + k + 1, own - k - 1);
-                lines[k] = [vectors::<S>(east, start, count), vectors::<S>(west, start, count), vectors::<S>(y_fluxes, north, count), vectors::<S>(y_fluxes, south, count)];
+                lines[k] = [
+                    vectors::<S>(east, start, count),
+                    vectors::<S>(west, start, count),
+                    vectors::<S>(y_fluxes, north, count),
+                    vectors::<S>(y_fluxes, south, count),
+                ];
             }
             let solution = vectors::<S>(update.solution, start, count);
             let [y2, y3, y4] = update.stages.unwrap_or([update.solution; 3]);
-            let (y2, y3, y4) = (vectors::<S>(y2, start, count), vectors::<S>(y3, start, count), vectors::<S>(y4, start, count));
+            let (y2, y3, y4) =
+                (vectors::<S>(y2, start, count), vectors::<S>(y3, start, count), vectors::<S>(y4, start, count));
             let is_last = update.stages.is_some();
             for g in 0..count {
                 let mut sum = solution[g];
@@ -169,7 +189,8 @@ impl Block {
     fn close_ends<S: Simd>(&self, simd: S, y_fluxes: &[f64], update: &mut Update) {
         let (points, stride) = (self.layout.points, self.layout.stride());
         for c in 0..4 {
-            let (target, line) = (&mut update.target[c * stride..][..stride], &y_fluxes[c * self.pitch() + LANES..][..points]);
+            let (target, line) =
+                (&mut update.target[c * stride..][..stride], &y_fluxes[c * self.pitch() + LANES..][..points]);
             let (mut low, mut high) = ([0.0; CLOSURE], [0.0; CLOSURE]);
             for k in 0..self.closures[0].len() {
                 add_multiple(simd, &mut low, line[k], &self.closures[0][k]);
@@ -186,22 +207,28 @@ impl Block {
         }
     }
 
+    /// −A⁺ on a low side and A⁻ on a high one, with the exact solution as data.
+    #[inline(always)]
+    fn outer(&self, i: usize, j: usize, direction: Direction, outward: f64, sources: &Sources) -> State {
+        let ([x, y], own) = (self.layout.position(i, j), self.layout.get(sources.values, j));
+        let data = sources.vortex.at(x, y, sources.time).state();
+        let miss = [own[0] - data[0], own[1] - data[1], own[2] - data[2], own[3] - data[3]];
+        of_jacobian(own, direction, |speed| self.edge_factor * (outward * speed).min(0.0), miss)
+    }
+
     #[inline(always)]
     fn penalise(&self, i: usize, sources: &Sources, update: &mut Update) {
         let (layout, last) = (self.layout, self.layout.points - 1);
-        let mut add = |j: usize, penalty: State| (0..4).for_each(|c| update.target[c * layout.stride() + j] += update.step * penalty[c]);
-        // −A⁺ on a low side and A⁻ on a high one, with the exact solution as data.
-        let outer = |j: usize, direction: Direction, outward: f64| {
-            let ([x, y], own) = (layout.position(i, j), layout.get(sources.values, j));
-            let data = sources.vortex.at(x, y, sources.time).state();
-            let miss = std::array::from_fn(|c| (own[c] - data[c]) / self.edge_weight);
-            of_jacobian(own, direction, |speed| (outward * speed).min(0.0), miss)
+        let mut add = |j: usize, penalty: State| {
+            (0..4).for_each(|c| update.target[c * layout.stride() + j] += update.step * penalty[c])
         };
-        add(0, outer(0, Direction::Y, -1.0));
-        add(last, outer(last, Direction::Y, 1.0));
+        let (low, high) =
+            (self.outer(i, 0, Direction::Y, -1.0, sources), self.outer(i, last, Direction::Y, 1.0, sources));
+        add(0, low);
+        add(last, high);
         let (outer_row, outward) = if layout.side == Side::Left { (0, -1.0) } else { (last, 1.0) };
         if i == outer_row {
-            (0..=last).for_each(|j| add(j, outer(j, Direction::X, outward)));
+            (0..=last).for_each(|j| add(j, self.outer(i, j, Direction::X, outward, sources)));
         }
         sources.interface.iter().enumerate().for_each(|(j, &penalty)| add(j, penalty));
     }
@@ -209,7 +236,14 @@ impl Block {
 
 /// Writes one row's flux as four lines, `pitch` apart. False if the row is unphysical.
 #[inline(always)]
-pub fn flux<S: Simd>(simd: S, layout: Layout, row: &[f64], direction: Direction, lines: &mut [f64], pitch: usize) -> bool {
+pub fn flux<S: Simd>(
+    simd: S,
+    layout: Layout,
+    row: &[f64],
+    direction: Direction,
+    lines: &mut [f64],
+    pitch: usize,
+) -> bool {
     let stride = layout.stride();
     let (first, rest) = lines.split_at_mut(pitch);
     let (second, rest) = rest.split_at_mut(pitch);
@@ -223,9 +257,11 @@ pub fn flux<S: Simd>(simd: S, layout: Layout, row: &[f64], direction: Direction,
     let mut faults = simd.splat_f64s(0.0);
     for g in 0..count {
         let pressure;
-        ([first[g], second[g], third[g], fourth[g]], pressure) = gas::flux(simd, [mass[g], x_momentum[g], y_momentum[g], energy[g]], direction);
+        ([first[g], second[g], third[g], fourth[g]], pressure) =
+            gas::flux(simd, [mass[g], x_momentum[g], y_momentum[g], energy[g]], direction);
         // |x| − x is zero only for a finite x that is not negative.
-        let fault = simd.add_f64s(simd.sub_f64s(simd.abs_f64s(pressure), pressure), simd.sub_f64s(simd.abs_f64s(mass[g]), mass[g]));
+        let fault = simd
+            .add_f64s(simd.sub_f64s(simd.abs_f64s(pressure), pressure), simd.sub_f64s(simd.abs_f64s(mass[g]), mass[g]));
         faults = simd.add_f64s(faults, fault);
     }
     simd.reduce_sum_f64s(faults) == 0.0

@@ -87,9 +87,14 @@ impl Batch {
 /// A name as one harmless component of a path.
 pub fn folder_name(name: &str) -> String {
     const LONGEST: usize = 160;
-    let words = name.split(|c: char| !(c.is_alphanumeric() || matches!(c, '.' | '_')));
-    let words: Vec<&str> = words.map(|word| word.trim_matches('.')).filter(|word| !word.is_empty()).collect();
-    let mut joined = words.join("-");
+    // A dot survives only in a number, so that a name can be neither `..` nor that of a result file.
+    let is_decimal = |at: usize| {
+        name[..at].ends_with(|c: char| c.is_ascii_digit()) && name[at + 1..].starts_with(|c: char| c.is_ascii_digit())
+    };
+    let kept =
+        |(at, c): (usize, char)| if c.is_alphanumeric() || c == '_' || (c == '.' && is_decimal(at)) { c } else { ' ' };
+    let words: String = name.char_indices().map(kept).collect();
+    let mut joined = words.split_whitespace().collect::<Vec<_>>().join("-");
     while joined.len() > LONGEST {
         joined.pop();
     }

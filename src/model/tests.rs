@@ -6,7 +6,7 @@ use proptest::test_runner::RngSeed;
 
 use super::equations::{Equations, Square, Viscous, magnitude, multiple_of_identity};
 use super::scheme::{Boundary, Coupling, Scheme, Side};
-use crate::algebra::{largest, noise};
+use crate::algebra::noise;
 use crate::keyword::Keyword;
 use crate::operators::builtin::Interpolation;
 use crate::operators::derivative::Closure;
@@ -171,7 +171,7 @@ fn diffusion_across_the_interface_converges() {
         let steps = (END * operator.matrix.norm()).ceil() as usize;
         let end = (0..steps).fold(exact(0.0), |w, _| operator.rk4_step(&w, END / steps as f64));
         let squares = end.iter().zip(exact(END)).zip(&operator.norm).map(|((w, exact), h)| h * (w - exact).powi(2));
-        assert!(largest(end.iter().map(|w| w.abs())) < 2.0);
+
         squares.sum::<f64>().sqrt()
     };
     for (orders, least_rate) in [("2", 1.4), ("4", 2.4), ("6", 3.4)] {

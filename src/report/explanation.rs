@@ -103,7 +103,7 @@ fn faults(scheme: &Scheme, conditions: &Conditions) -> Vec<Explanation> {
 
 pub fn not_preserving(scheme: &Scheme, conditions: &Conditions) -> Option<Explanation> {
     let remedy = match (&scheme.pair, conditions.hints.first()) {
-        (PairSource::Matrices(..), Some(hint)) => format!("Note that {hint}."),
+        (PairSource::Matrices(..), Some(hint)) => format!("Check the files: {hint}."),
         (PairSource::Matrices(..), None) => {
             "Make each matrix the other's adjoint: give only --f2c or only --c2f, and the other is derived.".into()
         }

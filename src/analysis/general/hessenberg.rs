@@ -5,11 +5,10 @@
 
 use faer::linalg::matmul::matmul;
 use faer::reborrow::{Reborrow, ReborrowMut};
-use faer::{Accum, ColMut,  Mat, MatMut, MatRef, Par};
-
+use faer::{Accum, ColMut, Mat, MatMut, MatRef, Par};
 
 use super::kernels::{SMALLEST_SHARED, contiguous, contiguous_mut, householder, product, subtract};
-use crate::algebra::{parallelism, share,  vectorised};
+use crate::algebra::{parallelism, share, vectorised};
 
 const PANEL: usize = 48;
 
@@ -89,7 +88,11 @@ fn multiply(matrix: MatRef<f64>, vector: &[f64], result: &mut [f64], backwards: 
             || accumulate(matrix.subcols(k * width, vector.len()), vector, contiguous_mut(sum), backwards),
         );
     };
-    if threads == 1 { parts.for_each(part) } else { share(parts, part) }
+    if threads == 1 {
+        parts.for_each(part)
+    } else {
+        share(parts, part)
+    }
     (0..threads).for_each(|k| result.iter_mut().zip(sums.col_as_slice(k)).for_each(|(total, part)| *total += part));
 }
 

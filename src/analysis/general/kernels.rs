@@ -2,8 +2,7 @@
 
 use faer::linalg::matmul::matmul;
 use faer::reborrow::Reborrow;
-use faer::{Accum, ColMut, ColRef,  Mat, MatMut, MatRef, Par};
-
+use faer::{Accum, ColMut, ColRef, Mat, MatMut, MatRef, Par};
 
 use crate::algebra::dense::cache_friendly;
 use crate::algebra::share;

@@ -16,8 +16,8 @@ use num_complex::Complex64;
 
 use super::Progress;
 use super::spectrum::stock::no_convergence;
-use crate::algebra::{Sparse, with_team};
 use crate::algebra::dense::Dense;
+use crate::algebra::{Sparse, with_team};
 use crate::error::Result;
 use schur::Shifts;
 use triangle::LowRank;
@@ -41,7 +41,8 @@ pub fn eigenvalues(matrix: &Sparse, progress: Progress) -> Result<Vec<Complex64>
         move |left: usize| progress("eigenvalues", from + 0.5 * (1.0 - (left as f64 / size as f64).powi(3)))
     };
     let symmetric = small_symmetric_part(&matrix);
-    let mut dense = Dense::new(&if symmetric.is_some() { matrix.minus(&matrix.transposed()).scaled(0.5) } else { matrix })?;
+    let mut dense =
+        Dense::new(&if symmetric.is_some() { matrix.minus(&matrix.transposed()).scaled(0.5) } else { matrix })?;
     let values = with_team(|| {
         match symmetric {
             Some(symmetric) => triangle::reduce_nearly_skew(dense.view(), symmetric, &stage(0.0)),
@@ -80,8 +81,8 @@ fn iterate(mut matrix: MatMut<f64>, left: &dyn Fn(usize)) -> Option<Vec<Complex6
             end = start;
             continue;
         }
-        let bulges = (size / ev("BD")).clamp(8, ev("BM"));
-        let window = (ev("W") * bulges / 2 + 8 * fruitless).min(size - 1);
+        let bulges = (size / 100).clamp(8, 32);
+        let window = (4 * bulges + 8 * fruitless).min(size - 1);
         let deflation = deflation::deflate(active.rb_mut(), window)?;
         let found = deflation.converged.len();
         values.extend(deflation.converged);
@@ -91,7 +92,7 @@ fn iterate(mut matrix: MatMut<f64>, left: &dyn Fn(usize)) -> Option<Vec<Complex6
             return None;
         }
         // After a rich harvest another one is cheaper than a sweep.
-        if ev("NI") * found < window && size - found > SMALL {
+        if 6 * found < window && size - found > SMALL {
             let active = active.submatrix_mut(0, 0, size - found, size - found);
             let shifts = if fruitless % 6 == 5 {
                 (0..bulges).map(|k| Shifts::exceptional(active.rb(), active.nrows() - 1 - 2 * k)).collect()
@@ -102,16 +103,4 @@ fn iterate(mut matrix: MatMut<f64>, left: &dyn Fn(usize)) -> Option<Vec<Complex6
         }
     }
     Some(values)
-}
-fn ev(k: &str) -> usize {
-    std::env::var(k).map_or(
-        match k {
-            "BD" => 64,
-            "BM" => 40,
-            "W" => 8,
-            "P" => 48,
-            _ => 6,
-        },
-        |v| v.parse().unwrap(),
-    )
 }

@@ -7,7 +7,6 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Col, ColMut, Mat, MatMut, MatRef, Par, Scale};
 use pulp::{Simd, WithSimd};
 
-
 use super::kernels::{SMALLEST_SHARED, contiguous, contiguous_mut, householder, product, subtract};
 use crate::algebra::{Sparse, parallelism, share, with_team};
 
@@ -99,7 +98,8 @@ fn reduce(mut matrix: MatMut<f64>, sign: f64, extra: &mut LowRank, left: &dyn Fn
             let (v_done, w_done) = (v_done.subrows(1, below), w_done.subrows(1, below));
             let overlap = |other: MatRef<f64>| product(other.transpose(), own_view, Par::Seq);
             let (mut on_v, mut on_w, mut on_basis) = (Mat::new(), Mat::new(), Mat::new());
-            let (trailing, basis_below) = (block.rb().submatrix(j + 1, j + 1, below, below), basis.rb().subrows(j + 1, below));
+            let (trailing, basis_below) =
+                (block.rb().submatrix(j + 1, j + 1, below, below), basis.rb().subrows(j + 1, below));
             let mut image = multiply(trailing, sign, &own, j % 2 == 1, &mut || {
                 (on_v, on_w, on_basis) = (overlap(v_done), overlap(w_done), overlap(basis_below));
             });
@@ -122,22 +122,29 @@ fn reduce(mut matrix: MatMut<f64>, sign: f64, extra: &mut LowRank, left: &dyn Fn
     result
 }
 
+type Chore<'a> = &'a mut (dyn FnMut() + Send);
+
 /// K · vector, from K's lower triangle. One thread does `beside` first.
-fn multiply(lower: MatRef<f64>, sign: f64, vector: &[f64], backwards: bool, beside: &mut (dyn FnMut() + Send)) -> Mat<f64> {
+fn multiply(lower: MatRef<f64>, sign: f64, vector: &[f64], backwards: bool, beside: Chore) -> Mat<f64> {
     let size = vector.len();
     let threads = if size < SMALLEST_SHARED { 1 } else { rayon::current_num_threads() };
     // Pieces of equal area. Their order alternates too, so the first ones are still in the cache.
     let pieces = if threads == 1 { 1 } else { PIECES.max(threads) };
     let boundary = |piece: usize| size - (size as f64 * (1.0 - piece as f64 / pieces as f64).sqrt()) as usize;
     let mut sums = Mat::zeros(size, pieces);
-    let tasks = sums.col_iter_mut().enumerate().zip(std::iter::once(Some(beside)).chain(std::iter::repeat_with(|| None)));
-    let task = |((turn, sum), beside): ((usize, ColMut<f64>), Option<&mut (dyn FnMut() + Send)>)| {
+    let tasks =
+        sums.col_iter_mut().enumerate().zip(std::iter::once(Some(beside)).chain(std::iter::repeat_with(|| None)));
+    let task = |((turn, sum), beside): ((usize, ColMut<f64>), Option<Chore>)| {
         beside.into_iter().for_each(|beside| beside());
         let piece = if backwards { pieces - 1 - turn } else { turn };
         let columns = boundary(piece)..boundary(piece + 1);
         pulp::Arch::new().dispatch(Share { lower, sign, vector, columns, backwards, sum: contiguous_mut(sum) });
     };
-    if threads == 1 { tasks.for_each(task) } else { share(tasks, task) }
+    if threads == 1 {
+        tasks.for_each(task)
+    } else {
+        share(tasks, task)
+    }
     product(sums.as_ref(), Mat::ones(pieces, 1).as_ref(), Par::Seq)
 }
 

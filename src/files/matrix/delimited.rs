@@ -55,7 +55,7 @@ impl Separator {
 /// A line without its comment. A spreadsheet's `#N/A` is none.
 fn uncommented(line: &str) -> &str {
     let start = line.trim_start().trim_start_matches('"');
-    if start.starts_with(['#', '%', '!']) && !is_missing(start) || start.starts_with("//") {
+    if start.starts_with(['#', '%', '!']) && !is_missing(start) || start.starts_with("//") || start.starts_with("```") {
         return "";
     }
     let comment = line

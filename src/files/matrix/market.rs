@@ -22,13 +22,13 @@ enum Symmetry {
 }
 
 fn is_banner(line: &str) -> bool {
-    let word = line.trim_start_matches(['%', ' ', '"']).get(..BANNER.len() - 2);
-    line.contains('%') && word.is_some_and(|word| word.eq_ignore_ascii_case(&BANNER[2..]))
+    line.contains("%%") && line.to_ascii_lowercase().contains("matrixmarket")
+        || line.to_ascii_lowercase().starts_with("%matrixmarket")
 }
 
 /// The banner counts wherever it stands among the first lines, lest triplets be taken for a table.
 pub(super) fn recognises(text: &str) -> bool {
-    lines(text).take(100).any(|(_, line)| is_banner(line))
+    lines(text).take(100).any(|(_, line)| line.contains('%') && is_banner(line))
 }
 
 fn banner(line: &str) -> Result<(Layout, Symmetry)> {

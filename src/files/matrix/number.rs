@@ -92,7 +92,7 @@ pub fn count(text: &str) -> Result<usize> {
 fn refusal(text: &str) -> Error {
     let (fault, remedy) = if is_missing(text) || normalised(text).parse::<f64>().is_ok() {
         ("is not a finite number", "mend the computation that gave it")
-    } else if is_value(text) && (text.starts_with('(') || text.ends_with(['i', 'j', 'm'])) {
+    } else if is_value(text) && (text.starts_with('(') && !text.ends_with(')') || text.contains(['i', 'j'])) {
         ("looks complex", "save a real matrix")
     } else {
         ("is not a number", "write numbers like -0.025, 2.5e-2 or -1/40, and start comments with #")

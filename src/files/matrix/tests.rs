@@ -36,7 +36,7 @@ const SPELLINGS: [&str; 24] = [
     "1//2\t-1//40\t0//1\n1//1\t2//1\t1//1000\n",
     "# one\n% two\n! three\n\n0.5 −0.025 0 # four\n\n1 2 0.001\n",
     "Interpolation, order 4 operator, saved 2026\nx1,x2,x3\n0.5,-0.025,0\n1,2,0.001\n",
-    "0,1,2\n0.5,-0.025,0\n1,2,0.001\n",
+    "```\n0.5,-0.025,0\n1,2,0.001\n```\n",
     ",0,1,2\n0,0.5,-0.025,0\n1,1,2,0.001\n",
     ",0.5,-0.025,0\n,1,2,0.001\n",
     "0.5 -0.025 0;\n1 2 0.001;\n",
@@ -82,6 +82,13 @@ fn symmetries_and_diagonals_are_filled_in() {
         mat![[3.0, 0.0], [0.0, 4.0]]
     );
     assert_eq!(read("1 2 3\n4 5 6\n7 8 1.0-100\n"), mat![[1.0, 2.0, 3.0], [4.0, 5.0, 6.0], [7.0, 8.0, 1e-100]]);
+}
+
+#[test]
+fn numbered_columns_are_a_header_unless_the_table_is_square_with_them() {
+    let file = parse(b"0,1,2\n1,0,0\n0,1,0\n0,0,1\n").unwrap();
+    assert!(file.matrix == Sparse::identity(3) && file.warnings[0].contains("header"));
+    assert_eq!(read("0,1,2\n1,0,0\n0,1,0\n").nrows(), 3);
 }
 
 #[test]

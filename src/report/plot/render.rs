@@ -32,7 +32,12 @@ fn failure(error: impl std::fmt::Display) -> Error {
     Error::new(format!("a picture could not be drawn: {error}"), "try fewer setups at once")
 }
 
-fn draw<B: DrawingBackend>(canvas: &Canvas, area: &DrawingArea<B, Shift>, fineness: f64, is_bitmap: bool) -> Result<()> {
+fn draw<B: DrawingBackend>(
+    canvas: &Canvas,
+    area: &DrawingArea<B, Shift>,
+    fineness: f64,
+    is_bitmap: bool,
+) -> Result<()> {
     let whole = |length: f64| (length * fineness).round() as i32;
     let place = |point: &Point| (whole(point[0]), whole(point[1]));
     area.fill(&WHITE).map_err(failure)?;
@@ -78,7 +83,10 @@ pub fn png(canvas: &Canvas) -> Result<Vec<u8>> {
     let mut fine = vec![0; 12 * width * height];
     draw(
         canvas,
-        &BitMapBackend::with_buffer(&mut fine, (2 * width as u32, 2 * height as u32)).into_drawing_area(), fineness, true)?;
+        &BitMapBackend::with_buffer(&mut fine, (2 * width as u32, 2 * height as u32)).into_drawing_area(),
+        fineness,
+        true,
+    )?;
     let mut pixels = Vec::with_capacity(3 * width * height);
     for (upper, lower) in fine.chunks(12 * width).map(|rows| rows.split_at(6 * width)) {
         for (a, b) in upper.chunks_exact(6).zip(lower.chunks_exact(6)) {

@@ -1,0 +1,11 @@
+//! The commands, through the real binary.
+
+mod bad_input;
+mod design;
+mod gate;
+mod outputs;
+mod own_files;
+mod public_pairs;
+mod reference;
+mod support;
+mod vortex;

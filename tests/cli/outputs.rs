@@ -1,0 +1,125 @@
+use std::process::Stdio;
+
+use crate::support::{Sandbox, float, records};
+
+#[test]
+fn spectrum_explains_an_unstable_setup_and_writes_its_files() {
+    let sandbox = Sandbox::new();
+    let outcome = sandbox.run("spectrum --points 11 --interpolation non-sbp --out o");
+    assert!(outcome.status == 0 && outcome.err.is_empty() && outcome.out.starts_with("UNSTABLE"));
+    for words in ["not SBP-preserving", "--interpolation sbp", "two ends", "doubles", "condition number"] {
+        assert!(outcome.out.contains(words), "{words}: {}", outcome.out);
+    }
+    let report: serde_json::Value = serde_json::from_str(&sandbox.read("o/report.json")).unwrap();
+    assert!(sandbox.read("o/eigenvalues.csv").starts_with("re,im,scaled_re,scaled_im,unstable\n"));
+    let rows = records(sandbox.path("o/eigenvalues.csv"));
+    let reals: Vec<f64> = rows.iter().map(|row| row["scaled_re"].parse().unwrap()).collect();
+    assert!(reals.is_sorted_by(|a, b| a >= b) && report["unknowns"] == reals.len() && report["max_real"] == reals[0]);
+    assert_eq!(report["unstable_count"], rows.iter().filter(|row| row["unstable"] == "true").count());
+    let unscaled: f64 = rows[0]["re"].parse().unwrap();
+    assert!((float(&report["doubling_time"]) * unscaled - 2f64.ln()).abs() < 1e-12 && report["rk4_max_step"].is_null());
+    let words = sandbox.picture("o/spectrum");
+    assert!(
+        ["h_R·Re λ", "h_R·Im λ", "non-sbp", "flagged", "largest"].iter().all(|part| words.contains(part)),
+        "{words}"
+    );
+    assert!(sandbox.picture("o/mode").contains("interface"));
+
+    let stable = sandbox.run("spectrum --points 11 --rk4 --out o").out;
+    assert!(stable.starts_with("STABLE") && stable.contains("‖S + Sᵀ‖"));
+    assert!(sandbox.picture("o/spectrum").contains("RK4") && !sandbox.path("o/mode.png").exists());
+}
+
+#[test]
+fn a_weak_instability_gets_a_zoom_and_its_remedies() {
+    let sandbox = Sandbox::new();
+    let report = sandbox.json("spectrum --order 6 --points 12 --coupling characteristic --out o");
+    assert_eq!(report["remedy"], "Use --coupling quadratic, or --interpolation contracting.");
+    assert!(sandbox.picture("o/spectrum").contains("zoom"));
+}
+
+#[test]
+fn compare_crosses_its_lists_and_plots_refinement() {
+    let sandbox = Sandbox::new();
+    let report = sandbox.json("compare --interpolation sbp,non-sbp --points 8,10 --threads 3 --memory 0.001 --out o");
+    let verdicts: Vec<_> =
+        report["cases"].as_array().unwrap().iter().map(|case| case["verdict"].as_str().unwrap()).collect();
+    assert_eq!(verdicts, ["stable", "unstable", "stable", "unstable"]);
+    for row in records(sandbox.path("o/comparison.csv")) {
+        assert!(sandbox.path(&format!("o/{}/report.json", row["name"])).exists());
+    }
+    assert_eq!(sandbox.picture("o/comparison").matches("h_R·Im λ").count(), 4);
+    assert!(sandbox.picture("o/refinement").contains("order4-non-sbp-conservative"));
+}
+
+#[test]
+fn names_stay_text_and_stay_inside_the_folder() {
+    let sandbox = Sandbox::new();
+    for (file, name) in
+        [("a", "../../<b>&\\\"x\\u0007"), ("b", "=1+1,/tmp"), ("c", "=1+1,/tmp"), ("d", "comparison.csv"), ("e", "..")]
+    {
+        sandbox.write(&format!("cases/{file}.toml"), format!("order = 2\npoints = 3\nname = \"{name}\"\n"));
+    }
+    sandbox.json("compare cases --out deep/down/o");
+    let listing = |folder: &str| std::fs::read_dir(sandbox.path(folder)).unwrap().count();
+    assert_eq!([listing("."), listing("deep"), listing("deep/down"), listing("deep/down/o")], [2, 1, 1, 8]);
+    assert!(sandbox.picture("deep/down/o/comparison").contains("../../<b>&\"x"));
+    assert_eq!(records(sandbox.path("deep/down/o/comparison.csv"))[1]["name"], "'=1+1,/tmp");
+    sandbox.json("gate cases --junit r.xml");
+    let xml = sandbox.read("r.xml");
+    let document = roxmltree::Document::parse(&xml).unwrap();
+    assert!(document.descendants().any(|node| node.attribute("name") == Some("../../<b>&\"x ")));
+}
+
+#[test]
+fn a_failed_write_leaves_earlier_results_intact() {
+    let sandbox = Sandbox::new();
+    sandbox.write("o/eigenvalues.csv", "earlier");
+    sandbox.write("o/report.json/in-the-way", "");
+    sandbox.refuses("spectrum --order 2 --points 3 --out o", "report.json");
+    assert_eq!(sandbox.read("o/eigenvalues.csv"), "earlier");
+    assert_eq!(std::fs::read_dir(sandbox.path("o")).unwrap().count(), 2);
+}
+
+#[test]
+fn the_default_folder_is_named_after_the_setup() {
+    let sandbox = Sandbox::new();
+    sandbox.json("spectrum --order 4:2 --points 8 --boundary absorbing");
+    assert!(sandbox.path("output/order4-2-points8-sbp-conservative-absorbing/spectrum.svg").exists());
+}
+
+#[test]
+fn a_closed_pipe_changes_neither_the_status_nor_standard_error() {
+    for (line, status) in [("gate --points 8 --expect unstable", 1), ("completions bash", 0), ("--help", 0)] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output = Sandbox::new().command(line).stdout(writer).stderr(Stdio::piped()).output().unwrap();
+        assert!(output.status.code() == Some(status) && output.stderr.is_empty(), "{line}");
+    }
+}
+
+#[test]
+fn colour_follows_the_environment() {
+    let sandbox = Sandbox::new();
+    let coloured = |variables: &[(&str, &str)]| {
+        sandbox
+            .command("check")
+            .env_remove("NO_COLOR")
+            .envs(variables.iter().copied())
+            .output()
+            .unwrap()
+            .stdout
+            .contains(&0x1b)
+    };
+    assert!(coloured(&[("CLICOLOR_FORCE", "1")]));
+    assert!(!coloured(&[]) && !coloured(&[("CLICOLOR_FORCE", "1"), ("NO_COLOR", "1")]));
+}
+
+#[test]
+fn every_command_has_examples_and_completions() {
+    let sandbox = Sandbox::new();
+    for command in ["", "spectrum", "compare", "gate", "check", "export", "design", "vortex"] {
+        assert!(sandbox.run(&format!("{command} --help")).out.contains("Examples:"), "{command}");
+    }
+    assert!(sandbox.run("completions zsh").out.contains("characteristic"));
+}
