@@ -114,7 +114,10 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         for &(one, scheme) in runs {
             let run = match console.with_progress(&one.name, |progress| experiment.run(scheme, progress))? {
                 Outcome::Finished(run) => run,
-                Outcome::BlewUp(place) => return blew_up(one, scheme, &experiment, place, console),
+                Outcome::BlewUp(place) => {
+                    all.extend((!series.rows.is_empty()).then_some(series));
+                    return blew_up(one, scheme, &experiment, place, &all, console);
+                }
             };
             series.push(scheme, &run);
             last = Some((scheme, run));
@@ -132,9 +135,8 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     plot::save(&mut batch, &folder, "convergence", Some(&plot::vortex::convergence(&all)))?;
     batch.stream(folder.join("convergence.csv"), |out| convergence::csv(out, &all))?;
     batch.commit()?;
-    let rows: Vec<_> = all.iter().flat_map(|series| &series.rows).collect();
-    console.result(&serde_json::json!({ "rows": rows }), || {
-        all.iter().map(Series::text).collect::<Vec<_>>().join("\n") + &console::wrote(&folder)
+    console.result(&serde_json::json!({ "rows": convergence::rows(&all) }), || {
+        convergence::text(&all) + &console::wrote(&folder)
     })?;
     Ok(Status::Success)
 }
@@ -144,12 +146,12 @@ fn blew_up(
     scheme: &Scheme,
     experiment: &Experiment,
     place: BlowUp,
+    finished: &[Series],
     console: &Console,
 ) -> Result<Status> {
     let command = spectrum_command(one, scheme);
     console.result(
-        &serde_json::json!({ "rows": [], "blow_up": place, "name": one.name, "explain": command }),
-        String::new,
+        &serde_json::json!({ "rows": convergence::rows(finished), "blow_up": place, "name": one.name, "explain": command }), || convergence::text(finished),
     )?;
     let cause = format!("{} blew up at t = {:.4}, near x = {:.2}, y = {:.2}", one.name, place.time, place.x, place.y);
     let step = if experiment.cfl > 1.0 { "lower --cfl to 1 or less, or " } else { "" };

@@ -60,7 +60,7 @@ impl Series {
         });
     }
 
-    pub fn text(&self) -> String {
+    fn text(&self) -> String {
         let mut rows = vec![headings(&[
             "points", "log10 ρ", "rate", "log10 u", "rate", "log10 v", "rate", "log10 p", "rate", "Δt/h_R", "steps",
         ])];
@@ -77,6 +77,14 @@ impl Series {
         }));
         format!("{}\n{}", paint(HEADING, &self.title), columns(&rows))
     }
+}
+
+pub fn rows(all: &[Series]) -> Vec<&Row> {
+    all.iter().flat_map(|series| &series.rows).collect()
+}
+
+pub fn text(all: &[Series]) -> String {
+    all.iter().map(Series::text).collect::<Vec<_>>().join("\n")
 }
 
 pub fn csv(out: &mut dyn Write, all: &[Series]) -> io::Result<()> {
@@ -104,5 +112,5 @@ pub fn csv(out: &mut dyn Write, all: &[Series]) -> io::Result<()> {
             .chain(rates)
             .chain([row.steps.to_string()])
     };
-    tables::write(out, &header, all.iter().flat_map(|series| &series.rows).map(cells))
+    tables::write(out, &header, rows(all).into_iter().map(cells))
 }

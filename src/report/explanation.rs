@@ -2,10 +2,11 @@
 
 use super::study::Study;
 use super::style::{number, rough};
+use crate::algebra::largest;
 use crate::analysis::spectrum::MOST_UNKNOWNS;
 use crate::analysis::verdict::Verdict;
 use crate::files::options::Key;
-use crate::model::scheme::{Coupling, Scheme};
+use crate::model::scheme::{Coupling, MOST_POINTS, Scheme};
 use crate::operators::builtin::Interpolation;
 use crate::operators::conditions::Conditions;
 use crate::operators::source::PairSource;
@@ -47,8 +48,23 @@ pub fn of(study: &Study) -> Explanation {
             remedies.push("If the scheme has an energy estimate, pass its weights as --norm.".into());
         }
     }
+    if let Some(real) = tolerated_growth(study) {
+        why.push(format!(
+            "The real part {} is positive, and passes only because the tolerance is {}.",
+            number(real),
+            rough(analysis.tolerance)
+        ));
+        remedies.push("Lower --tolerance if that growth matters.".into());
+    }
     why.extend(rounding);
     Explanation { why: why.join(" "), remedy: (!remedies.is_empty()).then(|| remedies.join(" ")) }
+}
+
+/// A real part that is far above rounding in a stable setup, as badly scaled matrices can have.
+fn tolerated_growth(study: &Study) -> Option<f64> {
+    let analysis = &study.analysis;
+    let (real, radius) = (analysis.eigenvalues().next()?.re, largest(analysis.eigenvalues().map(|z| z.norm())));
+    (analysis.verdict == Verdict::Stable && real <= analysis.tolerance && real > 1e-7 * radius).then_some(real)
 }
 
 /// What the eigenvalues leave open.
@@ -82,15 +98,14 @@ fn doubt(study: &Study, remedies: &mut Vec<String>) -> Option<String> {
 }
 
 fn smaller_grid(scheme: Option<&Scheme>) -> String {
-    let settled = scheme.filter(|scheme| scheme.pair.only_points().is_none()).and_then(|scheme| {
+    const QUICK: usize = 21;
+    let grids = scheme.filter(|scheme| scheme.pair.only_points().is_none()).and_then(|scheme| {
+        let fewest = scheme.pair.fewest_points();
         let fits = |&points: &usize| Scheme { points, ..scheme.clone() }.grid().unknowns() <= MOST_UNKNOWNS;
-        (scheme.pair.fewest_points()..).take_while(fits).last()
+        (fewest..).take_while(fits).last().map(|most| (QUICK.clamp(fewest, most), most))
     });
-    match settled {
-        Some(most) => format!(
-            "Settle it on a smaller grid: --points {} (at most {most}).",
-            most.min(scheme.map_or(most, |s| s.pair.fewest_points().max(21)))
-        ),
+    match grids {
+        Some((points, most)) => format!("Settle it on a smaller grid: --points {points} (at most {most})."),
         None => format!("Settle it on a grid with at most {MOST_UNKNOWNS} unknowns."),
     }
 }
@@ -124,7 +139,7 @@ pub fn not_contracting(scheme: &Scheme, conditions: &Conditions) -> Option<Expla
     }
     let orders = scheme.pair.orders();
     let builtin = PairSource::builtin(Interpolation::Contracting, orders).ok().filter(|pair| {
-        (pair.fewest_points()..=crate::model::scheme::MOST_POINTS).contains(&scheme.points)
+        (pair.fewest_points()..=MOST_POINTS).contains(&scheme.points)
             && pair.fine_points(scheme.points) == scheme.grid().fine
     });
     let other_pair = match builtin.map(|pair| Conditions::of(&pair, scheme.points)) {

@@ -12,6 +12,7 @@ use crate::operators::source::PairSource;
 fn tag(setting: &Setting) -> String {
     match &setting.value {
         Value::Path(path) => printable(&path.file_stem().unwrap_or_default().to_string_lossy()),
+        _ if matches!(setting.key, Key::Sigma2 | Key::Sigma4) => format!("{}_{}", setting.key, setting.text),
         Value::Orders(_) | Value::Points(_) | Value::Number(_) => format!("{}{}", setting.key, setting.text),
         _ => setting.text.to_lowercase(),
     }

@@ -42,28 +42,32 @@ fn views(study: &Study, overlay: Overlay) -> Vec<View> {
 /// Studies side by side, each zoom beside its own spectrum.
 pub fn draw(studies: &[Study], overlay: Overlay) -> Canvas {
     let groups: Vec<Vec<View>> = studies.iter().map(|study| views(study, overlay)).collect();
-    let total: usize = groups.iter().map(Vec::len).sum();
-    let columns = match total {
-        ..=3 => total,
-        4 => 2,
-        _ => 2 * ((total as f64).sqrt() / 2.0).ceil() as usize,
+    // Each group's first slot, where none is split between two rows.
+    let starts = |columns: usize| -> Vec<usize> {
+        let place = |next: &mut usize, views: &Vec<View>| {
+            let start = if *next % columns + views.len() > columns { next.next_multiple_of(columns) } else { *next };
+            *next = start + views.len();
+            Some(start)
+        };
+        groups.iter().scan(0, place).collect()
     };
+    // Few gaps, and a picture that is a little wider than it is tall.
+    let badness = |&columns: &usize| {
+        let rows = starts(columns).last().map_or(1, |start| start / columns + 1);
+        (2 * rows * columns + columns + 2 * rows, columns)
+    };
+    let columns = (2..=16).min_by_key(badness).unwrap_or(2);
     let mut canvas = Canvas::new(0.0, 0.0);
-    let mut slot = 0;
-    for (study, views) in studies.iter().zip(groups) {
-        if slot % columns + views.len() > columns {
-            slot = slot.next_multiple_of(columns);
-        }
-        for view in views {
+    for ((study, views), start) in studies.iter().zip(&groups).zip(starts(columns)) {
+        for (slot, view) in (start..).zip(views) {
             let cell = Rect {
                 left: (slot % columns) as f64 * WIDTH,
                 top: (slot / columns) as f64 * HEIGHT,
                 width: WIDTH,
                 height: HEIGHT,
             };
-            panel(&mut canvas, cell, study, &view);
+            panel(&mut canvas, cell, study, view);
             (canvas.width, canvas.height) = (canvas.width.max(cell.right()), cell.bottom());
-            slot += 1;
         }
     }
     canvas
