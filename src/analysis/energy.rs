@@ -24,8 +24,10 @@ const MOST_EXCUSED: f64 = 1e-5;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Energy {
-    /// An upper bound on every scaled real part. It is sharp unless the symmetric part is very large.
+    /// An upper bound on every scaled real part.
     pub rate: f64,
+    /// False if the symmetric part was too large to factor, and the rate is only Gershgorin's bound.
+    pub sharp: bool,
     /// Whether the rate is within the tolerance, or the rounding of the input explains the excess.
     pub holds: bool,
 }
@@ -37,20 +39,20 @@ pub fn estimate(operator: &Operator, size: f64, tolerance: f64) -> Energy {
     let limit = tolerance.max(floor);
     let part = SymmetricPart::of(operator, size);
     if part.gershgorin <= floor {
-        return Energy { rate: 0.0, holds: true };
+        return Energy { rate: 0.0, sharp: true, holds: true };
     }
     let Some(mut test) = part.upper.as_ref().and_then(Definiteness::new) else {
-        return Energy { rate: part.gershgorin, holds: part.gershgorin <= limit };
+        return Energy { rate: part.gershgorin, sharp: false, holds: part.gershgorin <= limit };
     };
     if test.is_below(|_| floor) {
-        return Energy { rate: 0.0, holds: true };
+        return Energy { rate: 0.0, sharp: true, holds: true };
     }
     let within = test.is_below(|_| limit);
     let rate =
         if within { test.largest_eigenvalue(floor, limit) } else { test.largest_eigenvalue(limit, part.gershgorin) };
     let holds = within
         || (operator.rounding.is_some() && rate <= MOST_EXCUSED * size && test.is_below(|i| limit + part.allowance[i]));
-    Energy { rate, holds }
+    Energy { rate, sharp: true, holds }
 }
 
 struct SymmetricPart {

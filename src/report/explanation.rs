@@ -38,7 +38,9 @@ pub fn of(study: &Study) -> Explanation {
             why.push(fault.why);
             remedies.extend(fault.remedy);
         }
-        if scheme.is_none() && study.case.options.has(Key::Norm) {
+        if !analysis.energy.sharp {
+            why.push("W M + Mᵀ W is too large to factor, so the energy rate is only a rough bound.".into());
+        } else if scheme.is_none() && study.case.options.has(Key::Norm) {
             why.push(format!(
                 "W M + Mᵀ W is not negative semidefinite: the energy can grow at the rate {}.",
                 number(analysis.energy.rate)
