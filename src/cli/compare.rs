@@ -7,6 +7,7 @@ use super::spectrum::{self, Pictures};
 use super::{Status, selection};
 use crate::analysis::verdict::Depth;
 use crate::error::Result;
+use crate::files::options::Key;
 use crate::files::output::{Batch, folder_name, prepare_folder};
 use crate::report::study::Study;
 use crate::report::{plot, tables, terminal};
@@ -44,7 +45,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     prepare_folder(&folder)?;
     let studies = schedule::studies(&cases, Depth::Spectrum, &arguments.budget, console)?;
     let summaries: Vec<_> = studies.iter().map(Study::summary).collect();
-    let series = selection::by_series(&cases, &studies);
+    let series = selection::by_series(&cases, &studies, &[Key::Points]);
     let refined = series.iter().any(|(_, studies)| studies.iter().any(|study| study.scale != studies[0].scale));
     let mut batch = Batch::default();
     console.with_progress("compare", |progress| {

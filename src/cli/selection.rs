@@ -15,7 +15,7 @@ const MOST_SETUPS: usize = 10_000;
 
 pub struct Selected {
     pub name: String,
-    /// The same for cases that differ only in `points`.
+    /// The name without the grid.
     pub series: String,
     pub case: Case,
     pub file: Option<PathBuf>,
@@ -99,6 +99,12 @@ pub fn one(path: Option<PathBuf>, flags: &Flags) -> Result<Selected> {
 }
 
 impl Selected {
+    /// How these of its options were written.
+    pub fn spellings(&self, wanted: impl Fn(Key) -> bool) -> Vec<&str> {
+        let settings = self.case.options.0.iter().filter(|setting| wanted(setting.key));
+        settings.map(|setting| setting.text.as_str()).collect()
+    }
+
     /// Says which case an error belongs to.
     pub fn blame(&self, error: Error) -> Error {
         match &self.file {
@@ -134,11 +140,14 @@ pub fn shared_folder(command: &str, paths: &[PathBuf], flags: &Flags) -> PathBuf
     default_folder(&parts.join("-"))
 }
 
-/// Groups one item for each case by the cases' series, in the order in which those first appear.
-pub fn by_series<'a, T>(cases: &[Selected], items: &'a [T]) -> Vec<(String, Vec<&'a T>)> {
+/// Groups one item for each case. The cases of a series differ only in the options that choose the `grid`.
+pub fn by_series<'a, T>(cases: &[Selected], items: &'a [T], grid: &[Key]) -> Vec<(String, Vec<&'a T>)> {
+    let alike = |a: &Selected, b: &Selected| {
+        a.file == b.file && a.spellings(|key| !grid.contains(&key)) == b.spellings(|key| !grid.contains(&key))
+    };
     let mut groups: Vec<(&Selected, Vec<&T>)> = Vec::new();
     for (one, item) in cases.iter().zip(items) {
-        match groups.iter_mut().find(|(first, _)| (&first.series, &first.file) == (&one.series, &one.file)) {
+        match groups.iter_mut().find(|(first, _)| alike(first, one)) {
             Some((_, group)) => group.push(item),
             None => groups.push((one, vec![item])),
         }

@@ -98,7 +98,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let (experiment, cases) = (arguments.experiment()?, arguments.cases()?);
     let schemes: Vec<(&Selected, &Scheme)> =
         cases.iter().map(|one| Ok((one, one.case.scheme("vortex")?))).collect::<Result<_>>()?;
-    let groups = selection::by_series(&cases, &schemes);
+    let groups = selection::by_series(&cases, &schemes, grid_keys(&schemes));
     let folder = arguments
         .out
         .unwrap_or_else(|| selection::shared_folder("vortex", arguments.case.as_slice(), &arguments.flags));
@@ -139,6 +139,15 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         convergence::text(&all) + &console::wrote(&folder)
     })?;
     Ok(Status::Success)
+}
+
+/// The options that only choose the grid. Matrix files are one pair on several grids, unless two share a grid.
+fn grid_keys(runs: &[(&Selected, &Scheme)]) -> &'static [Key] {
+    let rivals = runs.iter().any(|(one, scheme)| {
+        let mut on_same_grid = runs.iter().filter(|(_, other)| other.grid().fine == scheme.grid().fine);
+        on_same_grid.any(|(other, _)| other.spellings(Key::is_path) != one.spellings(Key::is_path))
+    });
+    if rivals { &[Key::Points] } else { &[Key::Points, Key::FineToCoarse, Key::CoarseToFine] }
 }
 
 fn blew_up(

@@ -44,6 +44,23 @@ fn threads_and_pairs_from_files_change_nothing() {
 }
 
 #[test]
+fn files_for_different_grids_give_a_rate_and_files_for_one_grid_stay_apart() {
+    let sandbox = Sandbox::new();
+    for (setup, file) in [("21", "a/pair.mtx"), ("21 --interpolation sbplib", "b/pair.mtx"), ("41", "finer.mtx")] {
+        sandbox.json(&format!("export --out e --points {setup}"));
+        sandbox.write(file, sandbox.read("e/f2c.mtx"));
+    }
+    let rows = |setup: &str| sandbox.json(&format!("vortex --end-time 0.2 --out o {setup}"))["rows"].clone();
+    let rate = |setup: &str| float(&rows(setup)[1]["rate"]["u"]);
+    assert!((rate("--f2c a/pair.mtx,finer.mtx") - rate("--points 21,41")).abs() < 1e-6);
+    let rivals = rows("--f2c a/pair.mtx,b/pair.mtx");
+    assert!(
+        rivals[1]["rate"]["u"].is_null()
+            && float(&rivals[0]["log10_error"]["u"]) != float(&rivals[1]["log10_error"]["u"])
+    );
+}
+
+#[test]
 fn a_blow_up_stops_with_its_place_and_a_command_that_explains_it() {
     let sandbox = Sandbox::new();
     let outcome = sandbox.run("vortex --order 8 --coupling characteristic --out o --json");
