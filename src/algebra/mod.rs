@@ -5,12 +5,16 @@ pub mod buffer;
 pub mod definite;
 pub mod dense;
 mod parallel;
+pub mod precision;
 pub mod rational;
 pub mod sparse;
 
 pub use parallel::{parallelism, share, vectorised, with_team};
 pub use rational::Rational;
 pub use sparse::Sparse;
+
+/// Hears what a long computation is doing, and what share of that it has done.
+pub type Progress<'a> = &'a (dyn Fn(&'static str, f64) + Sync);
 
 /// A fixed pseudo-random sequence in [−1, 1], so that iterations start the same way in every run.
 pub fn noise(seed: u64) -> impl FnMut() -> f64 {

@@ -8,9 +8,9 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::SparseColMat;
 use faer::sparse::linalg::cholesky::{SymbolicCholesky, factorize_symbolic_cholesky};
 
+use super::operator::Operator;
 use super::spectrum::stock;
 use crate::algebra::{Sparse, largest, parallelism};
-use crate::model::operator::Operator;
 
 /// Beyond this many entries in the symmetric part, or in its factor, Gershgorin's bound has to do.
 const MOST_ENTRIES: usize = 10_000_000;

@@ -1,11 +1,11 @@
 use faer::Mat;
 use num_complex::Complex64;
 
+use super::operator::Operator;
 use super::spectrum::{Route, Solver, stock, verify};
 use super::verdict::{Analysis, Depth, Evidence, Settings, Verdict};
 use super::{general, rk4};
 use crate::algebra::{Sparse, noise};
-use crate::model::operator::Operator;
 use crate::model::scheme::{Coupling, Scheme};
 use crate::operators::builtin::Interpolation;
 

@@ -5,12 +5,13 @@ use num_complex::Complex64;
 use super::blocks::Block;
 use super::eigenpair::{Accuracy, Vectors, accuracy};
 use super::energy::{self, Energy};
+use super::operator::Operator;
+use super::rk4;
 use super::spectrum::{self, Eigenvalue, Solver, Spectrum};
-use super::{Progress, rk4};
+use crate::algebra::Progress;
 use crate::algebra::Sparse;
 use crate::error::Result;
 use crate::keyword::keyword;
-use crate::model::operator::Operator;
 
 /// Each examination costs a factorisation. If none of this many is trusted, the verdict is undecided.
 const MOST_EXAMINED: usize = 256;

@@ -7,7 +7,7 @@ use std::time::Duration;
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 
-use crate::analysis::Progress;
+use crate::algebra::Progress;
 use crate::error::{Error, Result, printable};
 use crate::report::style::{BAD, DOUBTFUL, paint};
 

@@ -8,7 +8,7 @@ pub mod measure;
 #[cfg(test)]
 mod tests;
 
-use crate::analysis::Progress;
+use crate::algebra::Progress;
 use crate::error::{Error, Result};
 use crate::operators::family;
 use crate::operators::order::Orders;

@@ -9,8 +9,8 @@ use super::field::Layout;
 use super::flow::Vortex;
 use super::gas::Primitive;
 use super::stepper::Stepper;
+use crate::algebra::Progress;
 use crate::algebra::with_team;
-use crate::analysis::Progress;
 use crate::error::{Error, Result};
 use crate::model::scheme::{Scheme, Side};
 

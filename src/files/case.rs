@@ -6,16 +6,16 @@ use super::matrix::{self, MatrixFile};
 use super::options::{Expect, Key, Options, Value, given};
 use super::text;
 use crate::algebra::Sparse;
+use crate::algebra::precision::Precision;
+use crate::analysis::operator::{Operator, Rounding};
 use crate::analysis::verdict::Settings;
 use crate::error::{Error, Result};
 use crate::model::equations::{Equations, Viscous, model_matrix, multiple_of_identity};
-use crate::model::operator::{Operator, Rounding};
 use crate::model::scheme::{Boundary, MOST_POINTS, Scheme};
 use crate::model::setup::Setup;
 use crate::operators::mistakes;
 use crate::operators::order::{Order, Orders};
 use crate::operators::pair::{Pair, Transfer};
-use crate::operators::precision::Precision;
 use crate::operators::source::{Given, PairSource};
 use crate::operators::table::Table;
 

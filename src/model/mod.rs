@@ -4,7 +4,6 @@ mod block;
 pub mod equations;
 mod interface;
 mod kronecker;
-pub mod operator;
 pub mod scheme;
 pub mod setup;
 #[cfg(test)]

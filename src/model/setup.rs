@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::operator::Operator;
 use super::scheme::Scheme;
+use crate::analysis::operator::Operator;
 use crate::error::Result;
 
 #[derive(Clone, Debug)]

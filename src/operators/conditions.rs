@@ -3,9 +3,9 @@
 use serde::Serialize;
 
 use super::pair::Pair;
-use super::precision::Precision;
 use super::source::PairSource;
 use super::{accuracy, contraction, mistakes};
+use crate::algebra::precision::Precision;
 use crate::algebra::rational::{float, integer};
 use crate::algebra::{Rational, Sparse, largest};
 use crate::error::{Error, Result};

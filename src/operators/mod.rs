@@ -10,7 +10,6 @@ pub mod mistakes;
 mod non_sbp;
 pub mod order;
 pub mod pair;
-pub mod precision;
 pub mod source;
 pub mod table;
 #[cfg(test)]

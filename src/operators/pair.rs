@@ -1,9 +1,29 @@
 //! An interpolation pair on one grid.
 
 use super::order::Orders;
-use super::precision::{Coefficient, Precision};
+use crate::algebra::precision::Precision;
 use crate::algebra::rational::{exactly, float};
 use crate::algebra::{Rational, Sparse};
+
+/// A number as given, and how far from it the intended one may lie.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Coefficient {
+    pub value: Rational,
+    pub error: f64,
+}
+
+impl Coefficient {
+    pub fn new(value: Rational, precision: Precision) -> Self {
+        let error = match precision {
+            Precision::Exact => 0.0,
+            // Coefficients come out of linear solves, which spoil the last places of their arithmetic.
+            Precision::Rounded { digits, .. } => {
+                precision.rounding(float(&value)) + if digits > 17 { 1e-18 } else { 1e-14 }
+            }
+        };
+        Self { value, error }
+    }
+}
 
 /// One of a pair's two matrices.
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::order::Orders;
 use super::pair::{Pair, Transfer};
-use super::precision::Precision;
+use crate::algebra::precision::Precision;
 use crate::algebra::rational::{float, parse};
 use crate::algebra::{Rational, Sparse};
 use crate::error::{Error, Result, quoted};

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use crate::algebra::largest;
-use crate::model::operator::Operator;
+use crate::analysis::operator::Operator;
 use crate::model::scheme::{Grid, Side};
 
 /// The share of the energy production that a description has to cover.

@@ -4,8 +4,9 @@ use serde::Serialize;
 
 use super::growth::Growth;
 use super::{explanation, label};
+use crate::algebra::Progress;
 use crate::algebra::largest;
-use crate::analysis::Progress;
+use crate::algebra::precision::Precision;
 use crate::analysis::eigenpair::Accuracy;
 use crate::analysis::spectrum::{self, Route};
 use crate::analysis::verdict::{Analysis, Depth, Evidence, Verdict};
@@ -13,7 +14,6 @@ use crate::error::Result;
 use crate::files::case::Case;
 use crate::model::scheme::Scheme;
 use crate::operators::conditions::Conditions;
-use crate::operators::precision::Precision;
 
 #[derive(Debug)]
 pub struct Study {

@@ -14,8 +14,8 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Mat, MatMut};
 use num_complex::Complex64;
 
-use super::Progress;
 use super::spectrum::stock::no_convergence;
+use crate::algebra::Progress;
 use crate::algebra::dense::Dense;
 use crate::algebra::{Sparse, with_team};
 use crate::error::Result;

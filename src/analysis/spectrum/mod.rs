@@ -9,7 +9,8 @@ pub mod stock;
 use num_complex::Complex64;
 
 use super::blocks::{self, Block};
-use super::{Progress, general};
+use super::general;
+use crate::algebra::Progress;
 use crate::algebra::Sparse;
 
 use crate::error::{Error, Result, memory};

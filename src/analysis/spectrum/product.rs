@@ -7,7 +7,8 @@ use super::halves::Halves;
 use super::near_zero::{Cut, image};
 use crate::algebra::Sparse;
 
-use crate::analysis::{Progress, general};
+use crate::algebra::Progress;
+use crate::analysis::general;
 use crate::error::Result;
 
 /// `None` if the eigenvalues near zero cannot be told from the others.

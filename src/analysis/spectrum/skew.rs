@@ -4,9 +4,9 @@ use num_complex::Complex64;
 
 use super::near_zero::{Cut, image};
 use super::stock;
+use crate::algebra::Progress;
 use crate::algebra::Sparse;
 use crate::algebra::dense::Dense;
-use crate::analysis::Progress;
 use crate::analysis::general::triangle::Tridiagonal;
 use crate::error::Result;
 

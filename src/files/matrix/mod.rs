@@ -12,9 +12,9 @@ use std::path::Path;
 
 use super::text::{self, Legacy};
 use crate::algebra::Sparse;
+use crate::algebra::precision::Precision;
+use crate::analysis::operator::MOST_UNKNOWNS;
 use crate::error::{Error, Result};
-use crate::model::operator::MOST_UNKNOWNS;
-use crate::operators::precision::Precision;
 
 const LARGEST_FILE: u64 = 1 << 30;
 /// The most nonzero entries that a file may hold.

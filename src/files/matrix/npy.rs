@@ -3,8 +3,8 @@
 use npyz::{DType, NpyFile, Order, TypeChar};
 
 use super::{Entries, MatrixFile, expect_count};
+use crate::algebra::precision::Precision;
 use crate::error::{Error, Result};
-use crate::operators::precision::Precision;
 
 const LONGEST_HEADER: usize = 4096;
 

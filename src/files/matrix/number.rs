@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::algebra::precision::Precision;
 use crate::error::{Error, Result, quoted};
-use crate::operators::precision::Precision;
 
 /// With this many digits a number is taken to be rounded, even if it is the only one.
 const SURELY_ROUNDED: u32 = 8;

@@ -4,7 +4,7 @@ use proptest::test_runner::RngSeed;
 
 use super::{market, parse};
 use crate::algebra::Sparse;
-use crate::operators::precision::Precision;
+use crate::algebra::precision::Precision;
 
 fn read(bytes: impl AsRef<[u8]>) -> Mat<f64> {
     let bytes = bytes.as_ref();

@@ -1,8 +1,8 @@
 //! A semi-discrete operator w_t = M w with its norm, whoever assembled it.
 
+use crate::algebra::precision::Precision;
 use crate::algebra::{Sparse, largest};
 use crate::error::{Error, Result};
-use crate::operators::precision::Precision;
 
 /// The most unknowns that are assembled or read.
 pub const MOST_UNKNOWNS: usize = 20_000_000;

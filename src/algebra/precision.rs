@@ -2,9 +2,6 @@
 
 use std::fmt;
 
-use crate::algebra::Rational;
-use crate::algebra::rational::float;
-
 /// The accuracy to which all the numbers of a table or file are given.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Precision {
@@ -58,25 +55,5 @@ impl fmt::Display for Precision {
             None => f.write_str("in exact arithmetic"),
             Some(digits) => write!(f, "to the {digits} significant digits given"),
         }
-    }
-}
-
-/// A number as given, and how far from it the intended one may lie.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Coefficient {
-    pub value: Rational,
-    pub error: f64,
-}
-
-impl Coefficient {
-    pub fn new(value: Rational, precision: Precision) -> Self {
-        let error = match precision {
-            Precision::Exact => 0.0,
-            // Coefficients come out of linear solves, which spoil the last places of their arithmetic.
-            Precision::Rounded { digits, .. } => {
-                precision.rounding(float(&value)) + if digits > 17 { 1e-18 } else { 1e-14 }
-            }
-        };
-        Self { value, error }
     }
 }
