@@ -22,11 +22,13 @@ mod keyword;
 
 mod algebra;
 
+mod eigen;
+
+mod analysis;
+
 mod operators;
 
 mod model;
-
-mod analysis;
 
 mod design;
 

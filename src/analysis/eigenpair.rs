@@ -5,8 +5,8 @@ use faer::linalg::solvers::Solve;
 use num_complex::Complex64;
 use serde::Serialize;
 
-use super::blocks::Block;
 use crate::algebra::{Sparse, noise};
+use crate::eigen::blocks::Block;
 
 /// How far a computed eigenvalue may lie from the true one. All is infinite where it is defective.
 #[derive(Clone, Copy, Debug, Serialize)]

@@ -9,8 +9,8 @@ use faer::sparse::SparseColMat;
 use faer::sparse::linalg::cholesky::{SymbolicCholesky, factorize_symbolic_cholesky};
 
 use super::operator::Operator;
-use super::spectrum::stock;
 use crate::algebra::{Sparse, largest, parallelism};
+use crate::eigen::faer_solvers;
 
 /// Beyond this many entries in the symmetric part, or in its factor, Gershgorin's bound has to do.
 const MOST_ENTRIES: usize = 10_000_000;
@@ -145,7 +145,7 @@ impl<'a> Definiteness<'a> {
         let work = 2.0 * (self.factor.len() as f64).powi(2) / rows as f64;
         if rows <= LARGEST_DENSE
             && 2.0 * (rows as f64).powi(3) < (MOST_BISECTIONS as f64 * work).max(1e8)
-            && let Ok(values) = stock::symmetric_eigenvalues(self.upper.transposed().to_dense().as_ref())
+            && let Ok(values) = faer_solvers::symmetric_eigenvalues(self.upper.transposed().to_dense().as_ref())
         {
             return largest(values);
         }

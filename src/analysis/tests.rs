@@ -2,10 +2,11 @@ use faer::Mat;
 use num_complex::Complex64;
 
 use super::operator::Operator;
-use super::spectrum::{Route, Solver, stock, verify};
+use super::rk4;
 use super::verdict::{Analysis, Depth, Evidence, Settings, Verdict};
-use super::{general, rk4};
 use crate::algebra::{Sparse, noise};
+use crate::eigen::tests::{disguised, mismatch};
+use crate::eigen::{Route, Solver, faer_solvers};
 use crate::model::scheme::{Coupling, Scheme};
 use crate::operators::builtin::Interpolation;
 
@@ -15,56 +16,6 @@ fn analyse(operator: &Operator, solver: Solver) -> Analysis {
 
 fn plain(matrix: &Mat<f64>) -> Operator {
     Operator { matrix: Sparse::from_dense(matrix), norm: vec![1.0; matrix.nrows()], scale: 1.0, rounding: None }
-}
-
-fn random(size: usize, seed: u64) -> Mat<f64> {
-    let mut next = noise(seed);
-    Mat::from_fn(size, size, |_, _| next())
-}
-
-/// The matrix in a random orthogonal basis, so that no zero pattern gives it away.
-fn disguised(matrix: &Mat<f64>, seed: u64) -> Mat<f64> {
-    let basis = random(matrix.nrows(), seed).qr().compute_Q();
-    &basis * matrix * basis.transpose()
-}
-
-/// Pairs each of `found` beyond `smallest` with a different one of `expected`, and gives the worst distance.
-fn mismatch(
-    found: impl IntoIterator<Item = Complex64>,
-    expected: impl IntoIterator<Item = Complex64>,
-    smallest: f64,
-) -> f64 {
-    let mut unused: Vec<Complex64> = expected.into_iter().collect();
-    found.into_iter().filter(|z| z.norm() >= smallest).fold(0.0, |worst: f64, z| {
-        let nearest =
-            (0..unused.len()).min_by(|&a, &b| (unused[a] - z).norm_sqr().total_cmp(&(unused[b] - z).norm_sqr()));
-        worst.max((unused.swap_remove(nearest.unwrap()) - z).norm())
-    })
-}
-
-#[test]
-fn the_general_solver_agrees_with_faer_on_random_matrices() {
-    for size in (1..12).chain([49, 50, 51, 96, 97, 98, 131, 200, 420, 611]) {
-        let matrix = random(size, size as u64);
-        let found = general::eigenvalues(&Sparse::from_dense(&matrix), &|_, _| ()).unwrap();
-        assert_eq!(found.len(), size);
-        assert!(mismatch(found, stock::eigenvalues(matrix.as_ref()).unwrap(), 0.0) < 1e-10, "{size}");
-    }
-}
-
-#[test]
-fn the_general_solver_finds_known_spectra_that_stall_plain_shifts() {
-    for size in [3, 4, 8, 64, 150, 333] {
-        let solve = |matrix: Mat<f64>| general::eigenvalues(&Sparse::from_dense(&matrix), &|_, _| ()).unwrap();
-        let angle = |k: usize| std::f64::consts::TAU * k as f64 / size as f64;
-        let cycle = Mat::from_fn(size, size, |i, j| f64::from(i == (j + 1) % size));
-        assert!(mismatch(solve(cycle.clone()), (0..size).map(|k| Complex64::cis(angle(k))), 0.0) < 1e-12);
-        let skew = solve(&cycle - cycle.transpose());
-        assert!(mismatch(skew, (0..size).map(|k| Complex64::new(0.0, 2.0 * angle(k).sin())), 0.0) < 1e-12);
-        let level = |k: usize| (k % 3) as f64 * 1e40;
-        let repeated = disguised(&Mat::from_fn(size, size, |i, j| if i == j { level(i) } else { 0.0 }), 3);
-        assert!(mismatch(solve(repeated), (0..size).map(|k| level(k).into()), 0.0) < 1e28);
-    }
 }
 
 #[test]
@@ -84,16 +35,6 @@ fn fast_routes_agree_with_the_dense_solver_eigenvalue_by_eigenvalue() {
         assert_eq!(fast.verdict, dense.verdict);
         let worst = mismatch(fast.eigenvalues(), dense.eigenvalues(), smallest);
         assert!(worst < allowed, "{route}: {worst:e}");
-    }
-}
-
-#[test]
-fn wrong_eigenvalues_are_an_error() {
-    let matrix = Sparse::from_dense(&faer::mat![[0.0, 2.0], [-2.0, 0.0]]);
-    let pair = |z: Complex64| [z, -z];
-    assert!(verify(&matrix, &pair(Complex64::new(0.0, 2.0))).is_ok());
-    for wrong in [pair(Complex64::ZERO), pair(Complex64::new(f64::NAN, 0.0)), [Complex64::new(0.0, 2.0); 2]] {
-        assert!(verify(&matrix, &wrong).is_err());
     }
 }
 
@@ -150,7 +91,7 @@ fn the_energy_rate_is_the_symmetric_parts_largest_eigenvalue() {
         let scaled = operator.scaled(&operator.matrix);
         let symmetric = scaled.plus(&scaled.transposed()).scaled(0.5);
         let live: Vec<usize> = (0..scaled.rows()).filter(|&i| symmetric.row(i).any(|(_, v)| v.abs() > 1e-13)).collect();
-        let values = stock::symmetric_eigenvalues(symmetric.restricted(&live).to_dense().as_ref()).unwrap();
+        let values = faer_solvers::symmetric_eigenvalues(symmetric.restricted(&live).to_dense().as_ref()).unwrap();
         let energy = super::energy::estimate(&operator, scaled.norm(), 1e-9);
         assert!(!energy.holds && (energy.rate - values[values.len() - 1]).abs() < 1e-11);
     }

@@ -2,14 +2,14 @@
 
 use num_complex::Complex64;
 
-use super::blocks::Block;
 use super::eigenpair::{Accuracy, Vectors, accuracy};
 use super::energy::{self, Energy};
 use super::operator::Operator;
 use super::rk4;
-use super::spectrum::{self, Eigenvalue, Solver, Spectrum};
 use crate::algebra::Progress;
 use crate::algebra::Sparse;
+use crate::eigen::blocks::Block;
+use crate::eigen::{self, Eigenvalue, Solver, Spectrum};
 use crate::error::Result;
 use crate::keyword::keyword;
 
@@ -87,10 +87,10 @@ impl Analysis {
         let energy = energy::estimate(operator, size, tolerance);
         let verdict = if energy.holds { Verdict::Stable } else { Verdict::Undecided };
         let mut analysis = Self { verdict, tolerance, energy, spectrum: None, decisive: None, mode: None };
-        if depth == Depth::Verdict && (energy.holds || operator.unknowns() > spectrum::MOST_UNKNOWNS) {
+        if depth == Depth::Verdict && (energy.holds || operator.unknowns() > eigen::MOST_UNKNOWNS) {
             return Ok(analysis);
         }
-        spectrum::refuse_oversize(operator.unknowns())?;
+        eigen::refuse_oversize(operator.unknowns())?;
         let scaled = operator.scaled(&operator.matrix);
         let blocks = settings.solver.blocks(&scaled);
         let spectrum = Spectrum::of(&blocks, settings.solver, progress)?;

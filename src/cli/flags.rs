@@ -5,7 +5,7 @@ use std::ffi::OsStr;
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, ValueHint};
 
-use crate::analysis::spectrum::Solver;
+use crate::eigen::Solver;
 use crate::files::options::{Expect, Key};
 use crate::keyword::Keyword;
 use crate::model::scheme::{Boundary, Coupling};

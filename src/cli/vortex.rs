@@ -4,7 +4,7 @@ use super::Status;
 use super::console::{self, Console};
 use super::flags::Flags;
 use super::selection::{self, Selected};
-use crate::analysis::spectrum::MOST_UNKNOWNS;
+use crate::eigen::MOST_UNKNOWNS;
 use crate::error::{Error, Result};
 use crate::euler::flow::Vortex;
 use crate::euler::run::{BlowUp, Experiment, Outcome};

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::analysis::spectrum::Solver;
 use crate::analysis::verdict::Verdict;
+use crate::eigen::Solver;
 use crate::error::{Error, Result, printable, quoted};
 use crate::keyword::{Keyword, keyword};
 use crate::model::equations::Square;

@@ -3,8 +3,8 @@
 use super::study::Study;
 use super::style::{number, rough};
 use crate::algebra::largest;
-use crate::analysis::spectrum::MOST_UNKNOWNS;
 use crate::analysis::verdict::Verdict;
+use crate::eigen::MOST_UNKNOWNS;
 use crate::files::options::Key;
 use crate::model::scheme::{Coupling, MOST_POINTS, Scheme};
 use crate::operators::builtin::Interpolation;

@@ -8,8 +8,8 @@ use crate::algebra::Progress;
 use crate::algebra::largest;
 use crate::algebra::precision::Precision;
 use crate::analysis::eigenpair::Accuracy;
-use crate::analysis::spectrum::{self, Route};
 use crate::analysis::verdict::{Analysis, Depth, Evidence, Verdict};
+use crate::eigen::{self, Route};
 use crate::error::Result;
 use crate::files::case::Case;
 use crate::model::scheme::Scheme;
@@ -32,7 +32,7 @@ pub struct Study {
 /// Refuses, before any work, a case that is too large to study to this depth.
 pub fn refuse_oversize(case: &Case, depth: Depth) -> Result<()> {
     if depth == Depth::Spectrum {
-        spectrum::refuse_oversize(case.setup.unknowns())?;
+        eigen::refuse_oversize(case.setup.unknowns())?;
     }
     case.setup.scheme().map_or(Ok(()), Scheme::refuse_unassemblable)
 }
@@ -40,7 +40,7 @@ pub fn refuse_oversize(case: &Case, depth: Depth) -> Result<()> {
 /// About how many bytes a study may take.
 pub fn memory_needed(case: &Case) -> f64 {
     let unknowns = case.setup.unknowns();
-    let eigenvalues = if unknowns <= spectrum::MOST_UNKNOWNS { spectrum::memory_needed(unknowns) } else { 0.0 };
+    let eigenvalues = if unknowns <= eigen::MOST_UNKNOWNS { eigen::memory_needed(unknowns) } else { 0.0 };
     eigenvalues + case.setup.scheme().map_or(0.0, Scheme::memory)
 }
 

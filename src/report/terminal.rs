@@ -2,8 +2,8 @@
 
 use super::study::{Study, Summary};
 use super::style::{self, BAD, DOUBTFUL, GOOD, columns, facts, headings, number, paint, paragraph, rough};
-use crate::analysis::spectrum::Route;
 use crate::analysis::verdict::{Evidence, Verdict};
+use crate::eigen::Route;
 
 const RIGHTMOST_SHOWN: usize = 4;
 

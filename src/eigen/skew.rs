@@ -2,18 +2,18 @@
 
 use num_complex::Complex64;
 
+use super::faer_solvers;
 use super::near_zero::{Cut, image};
-use super::stock;
+use super::qr::tridiagonal::Tridiagonal;
 use crate::algebra::Progress;
 use crate::algebra::Sparse;
 use crate::algebra::dense::Dense;
-use crate::analysis::general::triangle::Tridiagonal;
 use crate::error::Result;
 
 pub fn eigenvalues(half: &Sparse, progress: Progress) -> Result<Vec<Complex64>> {
     let values = match through_square(half, progress)? {
         Some(values) => values,
-        None => stock::singular_values(half.to_dense().as_ref())?,
+        None => faer_solvers::singular_values(half.to_dense().as_ref())?,
     };
     Ok(values.into_iter().flat_map(|value| [Complex64::new(0.0, value), Complex64::new(0.0, -value)]).collect())
 }
@@ -26,7 +26,7 @@ fn through_square(half: &Sparse, progress: Progress) -> Result<Option<Vec<f64>>>
     let mut dense = Dense::new(&half.transposed().times(&half).scaled(-1.0))?;
     let reduced =
         Tridiagonal::reduce(dense.view(), &|left| progress("eigenvalues", 1.0 - (left as f64 / size as f64).powi(3)));
-    let mut squares = stock::tridiagonal_eigenvalues(&reduced.diagonal, &reduced.subdiagonal)?;
+    let mut squares = faer_solvers::tridiagonal_eigenvalues(&reduced.diagonal, &reduced.subdiagonal)?;
     squares.iter_mut().for_each(|square| *square = square.abs());
     squares.sort_by(f64::total_cmp);
     // Squaring costs σ about ε ρ² / σ, which this keeps near 1e-12, both as it is and relative to ρ.
@@ -42,7 +42,7 @@ fn through_square(half: &Sparse, progress: Progress) -> Result<Option<Vec<f64>>>
             return Ok(None);
         };
         reduced.transform_back(dense.view().as_ref(), &mut basis);
-        let small = stock::singular_values(image(&half, &basis).as_ref())?;
+        let small = faer_solvers::singular_values(image(&half, &basis).as_ref())?;
         let agrees = |(value, square): (&f64, &f64)| (value * value - square).abs() <= 1e-13 * radius * radius;
         if !small.iter().rev().zip(&squares).all(agrees) {
             return Ok(None);

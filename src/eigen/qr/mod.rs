@@ -4,23 +4,23 @@
 //! exists because faer's own solver is slower than LAPACK on matrices of a few thousand rows.
 
 mod deflation;
+mod double_shift;
 mod hessenberg;
 mod kernels;
-mod schur;
 mod sweep;
-pub mod triangle;
+pub mod tridiagonal;
 
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Mat, MatMut};
 use num_complex::Complex64;
 
-use super::spectrum::stock::no_convergence;
+use super::faer_solvers::no_convergence;
 use crate::algebra::Progress;
 use crate::algebra::dense::Dense;
 use crate::algebra::{Sparse, with_team};
 use crate::error::Result;
-use schur::Shifts;
-use triangle::LowRank;
+use double_shift::Shifts;
+use tridiagonal::LowRank;
 
 /// Blocks up to this size are finished by the double-shift iteration.
 const SMALL: usize = 96;
@@ -45,7 +45,7 @@ pub fn eigenvalues(matrix: &Sparse, progress: Progress) -> Result<Vec<Complex64>
         Dense::new(&if symmetric.is_some() { matrix.minus(&matrix.transposed()).scaled(0.5) } else { matrix })?;
     let values = with_team(|| {
         match symmetric {
-            Some(symmetric) => triangle::reduce_nearly_skew(dense.view(), symmetric, &stage(0.0)),
+            Some(symmetric) => tridiagonal::reduce_nearly_skew(dense.view(), symmetric, &stage(0.0)),
             None => hessenberg::reduce(dense.view(), None, &stage(0.0)),
         }
         iterate(dense.view(), &stage(0.5))
@@ -73,11 +73,11 @@ fn iterate(mut matrix: MatMut<f64>, left: &dyn Fn(usize)) -> Option<Vec<Complex6
     let (mut end, mut fruitless) = (matrix.nrows(), 0);
     while end > 0 {
         left(end);
-        let start = (1..end).rev().find(|&i| matrix[(i, i - 1)].abs() <= schur::NEGLIGIBLE).unwrap_or(0);
+        let start = (1..end).rev().find(|&i| matrix[(i, i - 1)].abs() <= double_shift::NEGLIGIBLE).unwrap_or(0);
         let size = end - start;
         let mut active = matrix.rb_mut().submatrix_mut(start, start, size, size);
         if size <= SMALL {
-            values.extend(schur::eigenvalues(active.to_owned())?);
+            values.extend(double_shift::eigenvalues(active.to_owned())?);
             end = start;
             continue;
         }

@@ -1,21 +1,24 @@
-//! Every eigenvalue, by the fastest route that the matrix's measured structure allows.
+//! Every eigenvalue of a bare matrix, by the fastest route that its measured structure allows.
 
-mod halves;
+pub mod blocks;
+pub mod faer_solvers;
 mod near_zero;
 mod product;
+mod qr;
 mod skew;
-pub mod stock;
+#[cfg(test)]
+pub mod tests;
+mod time_reversal;
 
 use num_complex::Complex64;
 
-use super::blocks::{self, Block};
-use super::general;
 use crate::algebra::Progress;
 use crate::algebra::Sparse;
+use blocks::Block;
 
 use crate::error::{Error, Result, memory};
 use crate::keyword::keyword;
-use halves::Halves;
+use time_reversal::Halves;
 
 /// The most unknowns of a full spectrum.
 pub const MOST_UNKNOWNS: usize = 20_000;
@@ -59,7 +62,7 @@ pub struct Spectrum {
 }
 
 impl Solver {
-    pub(super) fn blocks(self, matrix: &Sparse) -> Vec<Block> {
+    pub fn blocks(self, matrix: &Sparse) -> Vec<Block> {
         match self {
             Self::Auto => blocks::split(matrix),
             Self::Dense => vec![Block::whole(matrix)],
@@ -86,7 +89,7 @@ pub fn refuse_oversize(unknowns: usize) -> Result<()> {
 }
 
 impl Spectrum {
-    pub(super) fn of(blocks: &[Block], solver: Solver, progress: Progress) -> Result<Self> {
+    pub fn of(blocks: &[Block], solver: Solver, progress: Progress) -> Result<Self> {
         let mut spectrum = Self { eigenvalues: Vec::new(), route: Route::General, defect: None };
         for (block, Block { matrix, .. }) in blocks.iter().enumerate() {
             let (values, route, defect) = solve(matrix, solver, progress)?;
@@ -106,23 +109,23 @@ impl Spectrum {
 fn solve(matrix: &Sparse, solver: Solver, progress: Progress) -> Result<(Vec<Complex64>, Route, Option<f64>)> {
     progress("eigenvalues", 0.0);
     if solver == Solver::Dense {
-        return Ok((stock::eigenvalues(matrix.to_dense().as_ref())?, Route::Dense, None));
+        return Ok((faer_solvers::eigenvalues(matrix.to_dense().as_ref())?, Route::Dense, None));
     }
     if let Some(halves) = Halves::find(matrix) {
         let asymmetry = matrix.plus(&matrix.transposed()).norm();
-        if asymmetry <= halves::NEGLIGIBLE * matrix.norm() {
+        if asymmetry <= time_reversal::NEGLIGIBLE * matrix.norm() {
             return Ok((skew::eigenvalues(&halves.lower, progress)?, Route::Skew, Some(asymmetry)));
         }
         if let Some(values) = product::eigenvalues(&halves, progress)? {
             return Ok((values, Route::Product, Some(halves.defect)));
         }
     }
-    Ok((general::eigenvalues(matrix, progress)?, Route::General, None))
+    Ok((qr::eigenvalues(matrix, progress)?, Route::General, None))
 }
 
 /// Holds the eigenvalues against the traces of the matrix and of its square. faer's solver does not
 /// report a QR iteration that failed, and the other routes deserve the same doubt.
-pub(super) fn verify(matrix: &Sparse, values: &[Complex64]) -> Result<()> {
+fn verify(matrix: &Sparse, values: &[Complex64]) -> Result<()> {
     let (mut trace, mut square_trace, mut squares) = (0.0, 0.0, 0.0);
     for (i, j, value) in matrix.entries() {
         trace += if i == j { *value } else { 0.0 };
@@ -135,5 +138,5 @@ pub(super) fn verify(matrix: &Sparse, values: &[Complex64]) -> Result<()> {
     let sound = values.len() == matrix.rows()
         && (sum - trace).norm() <= 1e-11 * (squares * values.len() as f64).sqrt()
         && (square_sum - square_trace).norm() <= 1e-11 * squares + f64::MIN_POSITIVE;
-    if sound { Ok(()) } else { Err(stock::failure("its eigenvalues do not add up to the matrix's traces")) }
+    if sound { Ok(()) } else { Err(faer_solvers::failure("its eigenvalues do not add up to the matrix's traces")) }
 }

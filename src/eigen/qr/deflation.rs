@@ -4,9 +4,9 @@ use faer::reborrow::ReborrowMut;
 use faer::{Mat, MatMut};
 use num_complex::Complex64;
 
+use super::double_shift::{self, NEGLIGIBLE};
 use super::hessenberg;
 use super::kernels::{Reflection, Window, multiply_in_place};
-use super::schur::{self, NEGLIGIBLE};
 use crate::algebra::vectorised;
 
 pub struct Deflation {
@@ -21,8 +21,8 @@ pub fn deflate(mut matrix: MatMut<f64>, size: usize) -> Option<Deflation> {
     let top = matrix.nrows() - size;
     let link = matrix[(top, top - 1)];
     let mut t = Window::from_fn(size, |i, j| matrix[(top + i, top + j)]);
-    let mut basis = schur::triangularise(&mut t)?;
-    let mut sizes = schur::block_sizes(&t);
+    let mut basis = double_shift::triangularise(&mut t)?;
+    let mut sizes = double_shift::block_sizes(&t);
     // Blocks before `kept` stay; those from `open` on have converged; the last open one is tested next.
     let (mut kept, mut open, mut rows) = (0, sizes.len(), size);
     while kept < open {
@@ -39,7 +39,7 @@ pub fn deflate(mut matrix: MatMut<f64>, size: usize) -> Option<Deflation> {
         }
         kept = block + 1;
     }
-    let mut remaining = schur::block_eigenvalues(&t, &sizes);
+    let mut remaining = double_shift::block_eigenvalues(&t, &sizes);
     let converged = remaining.split_off(rows);
     // The blocks tested first came from the bottom, and are the nearest to convergence.
     remaining.reverse();

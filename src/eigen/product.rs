@@ -3,18 +3,18 @@
 use faer::Mat;
 use num_complex::Complex64;
 
-use super::halves::Halves;
 use super::near_zero::{Cut, image};
+use super::time_reversal::Halves;
 use crate::algebra::Sparse;
 
+use super::qr;
 use crate::algebra::Progress;
-use crate::analysis::general;
 use crate::error::Result;
 
 /// `None` if the eigenvalues near zero cannot be told from the others.
 pub fn eigenvalues(halves: &Halves, progress: Progress) -> Result<Option<Vec<Complex64>>> {
     let product = halves.upper.times(&halves.lower);
-    let mut squares = general::eigenvalues(&product, progress)?;
+    let mut squares = qr::eigenvalues(&product, progress)?;
     squares.sort_by(|a, b| a.norm().total_cmp(&b.norm()));
     let magnitudes: Vec<f64> = squares.iter().map(|square| square.norm()).collect();
     let Some(cut) = Cut::above(1e-6 * halves.upper.norm() * halves.lower.norm(), &magnitudes) else { return Ok(None) };
@@ -22,7 +22,7 @@ pub fn eigenvalues(halves: &Halves, progress: Progress) -> Result<Option<Vec<Com
         squares[cut.count..].iter().flat_map(|square| [square.sqrt(), -square.sqrt()]).collect();
     if cut.count > 0 {
         let Some(small) = restriction(halves, &product, &cut) else { return Ok(None) };
-        values.extend(general::eigenvalues(&Sparse::from_dense(&small), &|_, _| ())?);
+        values.extend(qr::eigenvalues(&Sparse::from_dense(&small), &|_, _| ())?);
     }
     Ok(Some(values))
 }

@@ -5,8 +5,8 @@ use std::ops::Range;
 use faer::MatMut;
 use faer::reborrow::ReborrowMut;
 
+use super::double_shift::Shifts;
 use super::kernels::{Reflection, Window, multiply_in_place};
-use super::schur::Shifts;
 use crate::algebra::vectorised;
 
 /// The rows from one bulge to the next.
