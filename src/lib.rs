@@ -17,6 +17,7 @@
 
 // Each module uses only those above it.
 mod error;
+mod figures;
 
 mod keyword;
 
@@ -34,7 +35,11 @@ mod design;
 
 mod euler;
 
-mod files;
+mod formats;
+
+mod case;
+
+mod study;
 
 mod report;
 

@@ -5,10 +5,11 @@ use std::path::Path;
 use num_complex::Complex64;
 
 use crate::analysis::verdict::{Depth, Evidence, Verdict};
+use crate::case::{self, file as case_file};
 use crate::error::Error;
-use crate::files::{case, case_file};
-use crate::report::label;
-use crate::report::study::Study;
+use crate::report::summary::Summary;
+use crate::study::Study;
+use crate::study::label;
 
 /// A validated setup.
 #[derive(Clone, Debug)]
@@ -67,6 +68,6 @@ impl Report {
 
     /// The whole report, with the keys of `report.json`.
     pub fn to_json(&self) -> String {
-        serde_json::json!(self.0.summary()).to_string()
+        serde_json::json!(Summary::of(&self.0)).to_string()
     }
 }

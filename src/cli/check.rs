@@ -5,8 +5,9 @@ use super::flags::Flags;
 use super::{Status, selection};
 use crate::error::Result;
 use crate::operators::conditions::Conditions;
+use crate::report::pair;
 use crate::report::style::{HEADING, paint};
-use crate::report::{label, pair};
+use crate::study::label;
 
 /// Test a pair for the paper's two conditions, and find its degrees of accuracy
 #[derive(clap::Args)]

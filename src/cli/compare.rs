@@ -6,11 +6,12 @@ use super::schedule::{self, Budget};
 use super::spectrum::{self, Pictures};
 use super::{Status, selection};
 use crate::analysis::verdict::Depth;
+use crate::case::options::Key;
 use crate::error::Result;
-use crate::files::options::Key;
-use crate::files::output::{Batch, folder_name, prepare_folder};
-use crate::report::study::Study;
+use crate::formats::output::{Batch, folder_name, prepare_folder};
+use crate::report::summary::Summary;
 use crate::report::{plot, tables, terminal};
+use crate::study::Study;
 
 /// More panels would not be readable in one picture.
 const MOST_SETUPS: usize = 100;
@@ -44,7 +45,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         .unwrap_or_else(|| selection::shared_folder("compare", &arguments.cases, &arguments.flags));
     prepare_folder(&folder)?;
     let studies = schedule::studies(&cases, Depth::Spectrum, &arguments.budget, console)?;
-    let summaries: Vec<_> = studies.iter().map(Study::summary).collect();
+    let summaries: Vec<_> = studies.iter().map(Summary::of).collect();
     let series = selection::by_series(&cases, &studies, &[Key::Points]);
     let refined = series.iter().any(|(_, studies)| studies.iter().any(|study| study.scale != studies[0].scale));
     let mut batch = Batch::default();

@@ -9,7 +9,8 @@ use crate::algebra::rational::float;
 use crate::design::measure::Errors;
 use crate::design::{Outcome, Request, design};
 use crate::error::{Error, Result};
-use crate::files::output::{Batch, prepare_file};
+use crate::figures::rough;
+use crate::formats::output::{Batch, prepare_file};
 use crate::keyword::Keyword;
 use crate::operators::builtin::Interpolation;
 use crate::operators::conditions::Conditions;
@@ -17,7 +18,7 @@ use crate::operators::order::Orders;
 use crate::operators::source::PairSource;
 use crate::operators::table::{Ratio, Table};
 use crate::report::pair;
-use crate::report::style::{HEADING, paint, rough};
+use crate::report::style::{HEADING, paint};
 
 /// The grid on which the new pair is checked, unless it needs a longer one.
 const POINTS: usize = 31;

@@ -5,8 +5,8 @@ use super::flags::Flags;
 use super::{Status, selection};
 use crate::algebra::Sparse;
 use crate::error::Result;
-use crate::files::matrix::market;
-use crate::files::output::Batch;
+use crate::formats::matrix::market;
+use crate::formats::output::Batch;
 use crate::report::style::facts;
 
 /// Write the operator, its norm and the pair as Matrix Market files

@@ -5,8 +5,8 @@ use std::ffi::OsStr;
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, ValueHint};
 
+use crate::case::options::{Expect, Key};
 use crate::eigen::Solver;
-use crate::files::options::{Expect, Key};
 use crate::keyword::Keyword;
 use crate::model::scheme::{Boundary, Coupling};
 use crate::operators::builtin::Interpolation;

@@ -7,12 +7,13 @@ use super::flags::Flags;
 use super::schedule::{self, Budget};
 use super::{Status, selection};
 use crate::analysis::verdict::Depth;
+use crate::case::options::Expect;
 use crate::error::{Error, Result};
-use crate::files::options::Expect;
-use crate::files::output::{Batch, prepare_file};
+use crate::formats::output::{Batch, prepare_file};
 use crate::report::junit;
-use crate::report::study::{Study, Summary};
+use crate::report::summary::Summary;
 use crate::report::terminal::{self, Grade};
+use crate::study::Study;
 
 /// Pass or fail setups in CI, by the energy estimate or else by the spectrum
 #[derive(clap::Args)]
@@ -67,7 +68,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let graded = |study: &Study| Graded {
         expect: study.case.expect,
         passed: Grade::of(study) == Grade::Passed,
-        summary: study.summary(),
+        summary: Summary::of(study),
     };
     let passed = grades.iter().all(|&grade| grade == Grade::Passed);
     let document = serde_json::json!({ "passed": passed, "cases": studies.iter().map(graded).collect::<Vec<_>>() });

@@ -5,9 +5,9 @@ use std::sync::{Condvar, Mutex, PoisonError};
 use super::console::Console;
 use super::selection::Selected;
 use crate::analysis::verdict::Depth;
+use crate::case::options::number;
 use crate::error::Result;
-use crate::files::options::number;
-use crate::report::study::{self, Study};
+use crate::study::{self, Study};
 
 #[derive(clap::Args)]
 pub struct Budget {

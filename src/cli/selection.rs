@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use super::console;
 use super::flags::Flags;
+use crate::case::Case;
+use crate::case::file as case_file;
+use crate::case::options::{Key, Options, Setting};
 use crate::error::{Error, Result};
-use crate::files::case::Case;
-use crate::files::case_file;
-use crate::files::options::{Key, Options, Setting};
-use crate::files::output::folder_name;
-use crate::report::label;
+use crate::formats::output::folder_name;
+use crate::study::label;
 
 const MOST_SETUPS: usize = 10_000;
 

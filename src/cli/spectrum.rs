@@ -5,10 +5,11 @@ use super::flags::Flags;
 use super::{Status, schedule, selection};
 use crate::analysis::verdict::Depth;
 use crate::error::Result;
-use crate::files::output::{Batch, prepare_folder};
+use crate::formats::output::{Batch, prepare_folder};
 use crate::report::plot::spectrum::Overlay;
-use crate::report::study::Study;
+use crate::report::summary::Summary;
 use crate::report::{plot, tables, terminal};
+use crate::study::Study;
 
 /// Compute every eigenvalue of one setup, give the verdict and plot it
 #[derive(clap::Args)]
@@ -52,7 +53,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let mut batch = Batch::default();
     stage(&mut batch, &folder, &study, overlay)?;
     batch.commit()?;
-    console.result(&study.summary(), || terminal::spectrum(&study) + &console::wrote(&folder))?;
+    console.result(&Summary::of(&study), || terminal::spectrum(&study) + &console::wrote(&folder))?;
     Ok(Status::Success)
 }
 
@@ -61,5 +62,5 @@ pub fn stage(batch: &mut Batch, folder: &Path, study: &Study, overlay: Overlay) 
     batch.stream(folder.join("eigenvalues.csv"), |out| tables::eigenvalues(out, study))?;
     plot::save(batch, folder, "spectrum", Some(&plot::spectrum::draw(std::slice::from_ref(study), overlay)))?;
     plot::save(batch, folder, "mode", plot::mode::draw(study).as_ref())?;
-    batch.add(folder.join("report.json"), console::json(&study.summary()))
+    batch.add(folder.join("report.json"), console::json(&Summary::of(study)))
 }

@@ -4,15 +4,16 @@ use super::Status;
 use super::console::{self, Console};
 use super::flags::Flags;
 use super::selection::{self, Selected};
+use crate::case::options::{Key, Value, number};
 use crate::eigen::MOST_UNKNOWNS;
 use crate::error::{Error, Result};
 use crate::euler::flow::Vortex;
 use crate::euler::run::{BlowUp, Experiment, Outcome};
-use crate::files::options::{Key, Value, number};
-use crate::files::output::{Batch, folder_name, prepare_folder};
+use crate::formats::output::{Batch, folder_name, prepare_folder};
 use crate::model::scheme::Scheme;
 use crate::report::convergence::{self, Series};
-use crate::report::{label, plot};
+use crate::report::plot;
+use crate::study::label;
 
 const USUAL_GRIDS: &str = "51,101,151";
 const MOST_RUNS: usize = 200;
@@ -80,7 +81,7 @@ impl Arguments {
     /// The runs, each series from its coarsest grid to its finest.
     fn cases(&self) -> Result<Vec<Selected>> {
         let mut flags = self.flags.clone();
-        let in_file = self.case.as_deref().map(crate::files::case_file::read).transpose()?.unwrap_or_default();
+        let in_file = self.case.as_deref().map(crate::case::file::read).transpose()?.unwrap_or_default();
         let given: Vec<Key> = flags.0.iter().map(|flag| flag.0).chain(in_file.keys()).collect();
         if let Some(key) = given.iter().find(|key| key.names_setup() && !KEYS.contains(key)) {
             return Err(Error::new(format!("`{key}` has no meaning for the Euler vortex"), "leave it out"));

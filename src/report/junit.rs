@@ -5,8 +5,9 @@ use std::io::{self, Write};
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
-use super::study::Study;
+use super::summary::Summary;
 use super::terminal::{Grade, explanation, grounds};
+use crate::study::Study;
 
 /// An undecided case is an `error`: CI must not show it as passed or skipped.
 pub fn write(out: &mut dyn Write, studies: &[Study]) -> io::Result<()> {
@@ -28,7 +29,7 @@ pub fn write(out: &mut dyn Write, studies: &[Study]) -> io::Result<()> {
 }
 
 fn test_case(writer: &mut Writer<&mut dyn Write>, study: &Study) -> io::Result<()> {
-    let summary = study.summary();
+    let summary = Summary::of(study);
     let message = format!("expected {}, found {} {}", study.case.expect, summary.verdict, grounds(&summary));
     let case =
         writer.create_element("testcase").with_attributes([("classname", "sbpstab.gate"), ("name", &study.name)]);

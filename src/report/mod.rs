@@ -1,13 +1,10 @@
-//! Results as text, JSON, CSV, JUnit and pictures. Nothing here prints.
+//! Results as text, JSON, CSV, JUnit and pictures. This part only presents, and prints nothing.
 
 pub mod convergence;
-mod explanation;
-pub mod growth;
 pub mod junit;
-pub mod label;
 pub mod pair;
 pub mod plot;
-pub mod study;
 pub mod style;
+pub mod summary;
 pub mod tables;
 pub mod terminal;

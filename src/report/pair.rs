@@ -1,10 +1,11 @@
 //! The reports of `check` and `design`.
 
-use super::explanation::{not_contracting, not_preserving};
-use super::style::{BAD, GOOD, columns, facts, headings, number, paint, paragraph, rough};
+use super::style::{BAD, GOOD, columns, facts, headings, paint, paragraph};
 use crate::design::measure::Errors;
+use crate::figures::{number, rough};
 use crate::model::scheme::Scheme;
 use crate::operators::conditions::Conditions;
+use crate::study::explanation::{not_contracting, not_preserving};
 
 pub fn conditions(conditions: &Conditions) -> String {
     let answer = |holds: bool| if holds { paint(GOOD, "yes") } else { paint(BAD, "no") };

@@ -1,4 +1,4 @@
-//! How numbers, colours and columns look in a terminal. The printer strips colour where it is unwanted.
+//! How colours and columns look in a terminal. The printer strips colour where it is unwanted.
 
 use anstyle::{AnsiColor, Style};
 
@@ -19,20 +19,6 @@ pub fn of_verdict(verdict: Verdict) -> Style {
         Verdict::Unstable => BAD,
         Verdict::Undecided => DOUBTFUL,
     }
-}
-
-/// Five significant digits, with an exponent only where it helps.
-pub fn number(value: f64) -> String {
-    match value.abs() {
-        0.0 => "0".into(),
-        size if (0.1..1e4).contains(&size) => format!("{value:.*}", (4.0 - size.log10().floor()) as usize),
-        _ => format!("{value:.4e}"),
-    }
-}
-
-/// Two significant digits, for errors and tolerances.
-pub fn rough(value: f64) -> String {
-    if value == 0.0 { "0".into() } else { format!("{value:.1e}") }
 }
 
 /// Left-aligned columns. Cells may be painted.

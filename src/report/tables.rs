@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::study::{Study, Summary};
+use super::summary::Summary;
+use crate::study::Study;
 
 fn float(value: f64) -> String {
     format!("{value:e}")

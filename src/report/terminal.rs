@@ -1,9 +1,11 @@
 //! The reports of `spectrum`, `compare` and `gate`, for people to read.
 
-use super::study::{Study, Summary};
-use super::style::{self, BAD, DOUBTFUL, GOOD, columns, facts, headings, number, paint, paragraph, rough};
+use super::style::{self, BAD, DOUBTFUL, GOOD, columns, facts, headings, paint, paragraph};
+use super::summary::Summary;
 use crate::analysis::verdict::{Evidence, Verdict};
 use crate::eigen::Route;
+use crate::figures::{number, rough};
+use crate::study::Study;
 
 const RIGHTMOST_SHOWN: usize = 4;
 
@@ -44,7 +46,7 @@ fn route(summary: &Summary) -> String {
 }
 
 pub fn spectrum(study: &Study) -> String {
-    let summary = study.summary();
+    let summary = Summary::of(study);
     let shouted = paint(style::of_verdict(summary.verdict), summary.verdict.to_string().to_uppercase());
     let named = study.case.name.as_ref().map_or(String::new(), |name| format!("{name}: "));
     let rightmost = study.analysis.eigenvalues().filter(|z| z.im >= 0.0).take(RIGHTMOST_SHOWN);
@@ -127,7 +129,7 @@ pub fn grounds(summary: &Summary) -> String {
 
 pub fn gate(studies: &[Study]) -> String {
     let line = |study: &Study| {
-        let (summary, expect) = (study.summary(), study.case.expect);
+        let (summary, expect) = (Summary::of(study), study.case.expect);
         let (mark, more) = match Grade::of(study) {
             Grade::Passed => (paint(GOOD, "PASS"), String::new()),
             Grade::Failed => (paint(BAD, "FAIL"), format!("; expected {expect}. {}", explanation(&summary))),

@@ -16,7 +16,7 @@ use std::path::Path;
 pub use canvas::Canvas;
 
 use crate::error::Result;
-use crate::files::output::Batch;
+use crate::formats::output::Batch;
 
 /// Adds `stem.png` and `stem.svg` to the batch; with no picture, has those of an earlier run removed.
 pub fn save(batch: &mut Batch, folder: &Path, stem: &str, picture: Option<&Canvas>) -> Result<()> {

@@ -5,10 +5,11 @@ use super::canvas::{BLUE, Canvas, RED, Rect};
 use super::heatmap::{Patch, Plane};
 use super::spectrum::heading;
 use crate::algebra::largest;
+use crate::figures::number;
 use crate::model::scheme::Grid;
-use crate::report::growth::Growth;
-use crate::report::study::Study;
-use crate::report::style::number;
+use crate::report::summary::Summary;
+use crate::study::Study;
+use crate::study::growth::Growth;
 
 const WIDTH: f64 = 1130.0;
 const TOP: f64 = 120.0;
@@ -17,7 +18,7 @@ const SIDE: f64 = 340.0;
 pub fn draw(study: &Study) -> Option<Canvas> {
     let (growth, value) = (study.growth.as_ref()?, study.analysis.decisive?.value);
     let mut canvas = Canvas::new(WIDTH, TOP + SIDE + 62.0);
-    let doubling = number(study.summary().doubling_time?);
+    let doubling = number(Summary::of(study).doubling_time?);
     let finding = format!(
         "fastest-growing mode: h_R·λ = {} + {}i, doubling in t = {doubling}",
         number(value.re),

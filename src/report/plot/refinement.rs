@@ -4,7 +4,7 @@ use super::axes::{Axis, extent};
 use super::canvas::{Anchor, Canvas, GREY, TEXT};
 use super::curves::{self, Curve};
 use crate::algebra::largest;
-use crate::report::study::Study;
+use crate::study::Study;
 
 /// One curve for each list of studies that differ only in their grids.
 pub fn draw(series: &[(String, Vec<&Study>)]) -> Canvas {

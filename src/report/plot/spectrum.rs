@@ -8,9 +8,9 @@ use super::axes::{Axes, Axis, extent, padded};
 use super::canvas::{BLUE, Canvas, Entry, GREEN, GREY, INK, RED, Rect, Symbol, TEXT};
 use crate::analysis::rk4;
 use crate::analysis::verdict::Verdict;
-use crate::report::label;
-use crate::report::study::Study;
-use crate::report::style::number;
+use crate::figures::number;
+use crate::study::Study;
+use crate::study::label;
 
 const WIDTH: f64 = 560.0;
 const HEIGHT: f64 = 590.0;

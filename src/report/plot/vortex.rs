@@ -8,8 +8,8 @@ use super::heatmap::{Patch, Plane};
 use crate::euler::LENGTH;
 use crate::euler::gas::Primitive;
 use crate::euler::run::{Experiment, Run};
+use crate::figures::number;
 use crate::report::convergence::Series;
-use crate::report::style::number;
 
 const SIDE: f64 = 320.0;
 const LEVELS: usize = 12;

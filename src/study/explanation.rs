@@ -1,11 +1,11 @@
 //! Why a setup is stable or not, and what would mend it.
 
-use super::study::Study;
-use super::style::{number, rough};
+use super::run::Study;
 use crate::algebra::largest;
 use crate::analysis::verdict::Verdict;
+use crate::case::options::Key;
 use crate::eigen::MOST_UNKNOWNS;
-use crate::files::options::Key;
+use crate::figures::{number, rough};
 use crate::model::scheme::{Coupling, MOST_POINTS, Scheme};
 use crate::operators::builtin::Interpolation;
 use crate::operators::conditions::Conditions;

@@ -1,15 +1,17 @@
 //! From options to a validated setup, with the files that they name read in.
 
+pub mod file;
+pub mod options;
+
 use std::path::{Path, PathBuf};
 
-use super::matrix::{self, MatrixFile};
-use super::options::{Expect, Key, Options, Value, given};
-use super::text;
 use crate::algebra::Sparse;
 use crate::algebra::precision::Precision;
 use crate::analysis::operator::{Operator, Rounding};
 use crate::analysis::verdict::Settings;
 use crate::error::{Error, Result};
+use crate::formats::matrix::{self, MatrixFile};
+use crate::formats::text;
 use crate::model::equations::{Equations, Viscous, model_matrix, multiple_of_identity};
 use crate::model::scheme::{Boundary, MOST_POINTS, Scheme};
 use crate::model::setup::Setup;
@@ -18,6 +20,7 @@ use crate::operators::order::{Order, Orders};
 use crate::operators::pair::{Pair, Transfer};
 use crate::operators::source::{Given, PairSource};
 use crate::operators::table::Table;
+use options::{Expect, Key, Options, Value, given};
 
 /// The limits of an interpolation matrix, whose checks run in exact arithmetic.
 const MOST_PAIR_ENTRIES: usize = 200_000;

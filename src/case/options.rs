@@ -194,7 +194,7 @@ impl Options {
 macro_rules! given {
     ($options:expr, $key:expr, $variant:ident) => {
         match $options.get($key) {
-            Some($crate::files::options::Value::$variant(value)) => Some(value.clone()),
+            Some($crate::case::options::Value::$variant(value)) => Some(value.clone()),
             _ => None,
         }
     };

@@ -7,8 +7,8 @@ use faer::Mat;
 use toml::Spanned;
 
 use super::options::{Key, LARGEST_VALUE, Options, Setting, Value};
-use super::text;
 use crate::error::{Error, Result, line_of, quoted};
+use crate::formats::text;
 use crate::keyword::Keyword;
 use crate::model::equations::{MOST_COMPONENTS, Square};
 

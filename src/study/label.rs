@@ -1,9 +1,9 @@
 //! What a case is called, and how its setup is put in words.
 
+use crate::case::Case;
+use crate::case::options::{Key, Setting, Value};
 use crate::error::printable;
-use crate::files::case::Case;
-use crate::files::options::{Key, Setting, Value};
-use crate::files::output::folder_name;
+use crate::formats::output::folder_name;
 use crate::model::scheme::{Boundary, Scheme};
 use crate::operators::derivative::Closure;
 use crate::operators::source::PairSource;

@@ -1,0 +1,92 @@
+//! A study as the keys of its JSON form.
+
+use serde::Serialize;
+
+use crate::algebra::largest;
+use crate::algebra::precision::Precision;
+use crate::analysis::eigenpair::Accuracy;
+use crate::analysis::verdict::{Evidence, Verdict};
+use crate::eigen::Route;
+use crate::operators::conditions::Conditions;
+use crate::study::growth::Growth;
+use crate::study::{Study, explanation, label};
+
+/// The keys of `report.json`. Those that need eigenvalues are null where none were computed.
+#[derive(Serialize)]
+pub struct Summary {
+    pub name: String,
+    pub setup: String,
+    pub verdict: Verdict,
+    pub evidence: Evidence,
+    pub unknowns: usize,
+    pub h_fine: f64,
+    pub max_real: Option<f64>,
+    pub min_real: Option<f64>,
+    pub spectral_radius: Option<f64>,
+    pub unstable_count: Option<usize>,
+    pub tolerance: f64,
+    pub energy_rate: f64,
+    pub solver: Option<Route>,
+    pub structure_defect: Option<f64>,
+    pub rk4_max_step: Option<f64>,
+    pub decisive_eigenvalue: Option<Decisive>,
+    pub doubling_time: Option<f64>,
+    pub energy_source: Option<String>,
+    pub input_digits: Option<u32>,
+    pub pair: Option<Conditions>,
+    pub why: String,
+    pub remedy: Option<String>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct Decisive {
+    pub scaled_re: f64,
+    pub scaled_im: f64,
+    pub error: f64,
+    pub residual: f64,
+    pub condition: f64,
+}
+
+impl Summary {
+    pub fn of(study: &Study) -> Self {
+        let analysis = &study.analysis;
+        let (values, spectrum) = (analysis.eigenvalues(), analysis.spectrum.as_ref());
+        let growing = analysis.decisive.filter(|_| analysis.verdict == Verdict::Unstable);
+        let explanation = explanation::of(study);
+        Self {
+            name: study.name.clone(),
+            setup: label::description(&study.case).join(", "),
+            verdict: analysis.verdict,
+            evidence: analysis.evidence(),
+            unknowns: study.case.setup.unknowns(),
+            h_fine: study.scale,
+            max_real: values.clone().next().map(|z| z.re),
+            min_real: values.clone().last().map(|z| z.re),
+            spectral_radius: spectrum.map(|_| largest(values.clone().map(|z| z.norm()))),
+            unstable_count: spectrum.map(|_| values.filter(|&z| analysis.is_flagged(z)).count()),
+            tolerance: analysis.tolerance,
+            energy_rate: analysis.energy.rate,
+            solver: spectrum.map(|spectrum| spectrum.route),
+            structure_defect: spectrum.and_then(|spectrum| spectrum.defect),
+            rk4_max_step: analysis.rk4_max_step(),
+            decisive_eigenvalue: analysis.decisive.map(|examined| {
+                let Accuracy { residual, condition, .. } = examined.accuracy;
+                Decisive {
+                    scaled_re: examined.value.re,
+                    scaled_im: examined.value.im,
+                    error: examined.accuracy.error(),
+                    residual,
+                    condition,
+                }
+            }),
+            doubling_time: growing.map(|examined| std::f64::consts::LN_2 * study.scale / examined.value.re),
+            energy_source: study.growth.as_ref().map(Growth::source),
+            input_digits: study.rounding.and_then(Precision::digits),
+            pair: study.conditions.clone(),
+            why: explanation.why,
+            remedy: explanation.remedy,
+            warnings: study.case.warnings.clone(),
+        }
+    }
+}

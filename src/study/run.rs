@@ -1,0 +1,56 @@
+//! A case with all that was found out about it.
+
+use super::growth::Growth;
+use crate::algebra::Progress;
+use crate::algebra::precision::Precision;
+use crate::analysis::verdict::{Analysis, Depth};
+use crate::case::Case;
+use crate::eigen;
+use crate::error::Result;
+use crate::model::scheme::Scheme;
+use crate::operators::conditions::Conditions;
+
+#[derive(Debug)]
+pub struct Study {
+    pub name: String,
+    pub case: Case,
+    /// h_R
+    pub scale: f64,
+    pub analysis: Analysis,
+    /// Left out where only a verdict is wanted and the energy estimate gives it.
+    pub conditions: Option<Conditions>,
+    /// The digits of the input, where they are few enough to matter.
+    pub rounding: Option<Precision>,
+    pub growth: Option<Growth>,
+}
+
+/// Refuses, before any work, a case that is too large to study to this depth.
+pub fn refuse_oversize(case: &Case, depth: Depth) -> Result<()> {
+    if depth == Depth::Spectrum {
+        eigen::refuse_oversize(case.setup.unknowns())?;
+    }
+    case.setup.scheme().map_or(Ok(()), Scheme::refuse_unassemblable)
+}
+
+/// About how many bytes a study may take.
+pub fn memory_needed(case: &Case) -> f64 {
+    let unknowns = case.setup.unknowns();
+    let eigenvalues = if unknowns <= eigen::MOST_UNKNOWNS { eigen::memory_needed(unknowns) } else { 0.0 };
+    eigenvalues + case.setup.scheme().map_or(0.0, Scheme::memory)
+}
+
+impl Study {
+    pub fn new(name: String, case: Case, depth: Depth, progress: Progress) -> Result<Self> {
+        refuse_oversize(&case, depth)?;
+        progress("assembly", 0.0);
+        let operator = case.setup.operator()?;
+        let analysis = Analysis::of(&operator, case.settings, depth, progress)?;
+        let scheme = case.setup.scheme();
+        let explained = scheme.filter(|_| depth == Depth::Spectrum || !analysis.energy.holds);
+        let conditions = explained.map(|scheme| Conditions::of(&scheme.pair, scheme.points)).transpose()?;
+        let growth = analysis.mode.as_ref().map(|mode| Growth::of(&operator, scheme.map(Scheme::grid), mode));
+        let (scale, rounding) = (operator.scale, operator.rounding.as_ref().map(|rounding| rounding.precision));
+        drop(operator);
+        Ok(Self { name, case, scale, analysis, conditions, rounding, growth })
+    }
+}
