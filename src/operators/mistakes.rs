@@ -1,7 +1,7 @@
 //! The usual slips in a pair read from matrix files.
 
 use super::accuracy::boundary_degree;
-use super::conditions::AdjointDefect;
+use super::adjoint::AdjointDefect;
 use super::order::Orders;
 use super::pair::{Pair, Transfer};
 use super::source::{Given, PairSource};

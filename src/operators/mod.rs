@@ -1,6 +1,7 @@
 //! One-dimensional derivatives and interpolation pairs, their tables and their exact checks.
 
 pub mod accuracy;
+mod adjoint;
 pub mod builtin;
 pub mod conditions;
 pub mod contraction;

@@ -1,7 +1,7 @@
 //! Axes whose ticks read well at any magnitude.
 
 use super::canvas::{Anchor, Canvas, FAINT, INK, Point, Rect, TEXT};
-use super::render::text_width;
+use super::font::text_width;
 
 pub struct Axis {
     pub low: f64,

@@ -2,7 +2,7 @@
 
 use plotters::style::RGBColor;
 
-use super::render::text_width;
+use super::font::text_width;
 
 pub type Point = [f64; 2];
 

@@ -4,6 +4,7 @@ mod axes;
 mod canvas;
 mod contour;
 mod curves;
+mod font;
 mod heatmap;
 pub mod mode;
 pub mod refinement;

@@ -1,32 +1,19 @@
 //! Marks to PNG and SVG, through plotters and an embedded font.
 
-use std::sync::Once;
-
 use plotters::coord::Shift;
 use plotters::prelude::*;
+use plotters::style::FontTransform;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
-use plotters::style::{FontStyle, FontTransform, register_font};
 
 use super::canvas::{Anchor, Canvas, Mark, Point};
+use super::font::font;
 use crate::error::{Error, Result};
 
-/// The name goes into SVG files as it stands, so it lists stand-ins of about the same width.
-const FONT: &str = "DejaVu Sans, Verdana, sans-serif";
 /// plotters takes whole coordinates, so it draws at this many to a point. The PNG then averages 2×2 of
 /// them, which smooths its edges.
 const FINENESS: f64 = 3.0;
 /// A larger bitmap is drawn less finely.
 const MOST_PIXELS: f64 = 6e7;
-
-fn font(size: f64) -> FontDesc<'static> {
-    static REGISTERED: Once = Once::new();
-    REGISTERED.call_once(|| assert!(register_font(FONT, FontStyle::Normal, dejavu::sans::regular()).is_ok()));
-    FontDesc::new(FontFamily::Name(FONT), size, FontStyle::Normal)
-}
-
-pub fn text_width(text: &str, size: f64) -> f64 {
-    font(size * FINENESS).box_size(text).map_or(0.0, |(width, _)| f64::from(width) / FINENESS)
-}
 
 fn failure(error: impl std::fmt::Display) -> Error {
     Error::new(format!("a picture could not be drawn: {error}"), "try fewer setups at once")
