@@ -1,7 +1,9 @@
 //! From options to a validated setup, with the files that they name read in.
 
+mod declare;
 pub mod file;
 pub mod options;
+pub mod value;
 
 use std::path::{Path, PathBuf};
 
@@ -20,7 +22,8 @@ use crate::operators::order::{Order, Orders};
 use crate::operators::pair::{Pair, Transfer};
 use crate::operators::source::{Given, PairSource};
 use crate::operators::table::Table;
-use options::{Expect, Key, Options, Value, given};
+use options::{Key, Options};
+use value::{Expect, Share};
 
 /// The limits of an interpolation matrix, whose checks run in exact arithmetic.
 const MOST_PAIR_ENTRIES: usize = 200_000;
@@ -48,13 +51,13 @@ impl Case {
         })?;
         let stem = file.and_then(Path::file_stem).map(|stem| crate::error::printable(&stem.to_string_lossy()));
         Ok(Self {
-            name: given!(options, Key::Name, Name).or(stem),
+            name: options.name.clone().or(stem),
             setup,
             settings: Settings {
-                tolerance: given!(options, Key::Tolerance, Number),
-                solver: given!(options, Key::Solver, Solver).unwrap_or_default(),
+                tolerance: options.tolerance.map(|tolerance| tolerance.0),
+                solver: options.solver.unwrap_or_default(),
             },
-            expect: given!(options, Key::Expect, Expect).unwrap_or_default(),
+            expect: options.expect.unwrap_or_default(),
             warnings: reader.warnings,
             options,
         })
@@ -74,35 +77,25 @@ struct Reader<'a> {
     warnings: Vec<String>,
 }
 
-fn conflict(first: Key, second: Key) -> Error {
-    Error::new(format!("`{first}` and `{second}` cannot be used together"), "leave one of them out")
-}
-
 impl Reader<'_> {
     fn setup(&mut self) -> Result<Setup> {
         let options = self.options;
-        if let Some(path) = given!(options, Key::Matrix, Path) {
-            return match options.keys().find(|key| key.is_of_scheme()) {
-                Some(key) => Err(conflict(Key::Matrix, key)),
-                None => Ok(Setup::Matrix(Box::new(self.operator(&path)?))),
-            };
-        }
-        if let Some(key) = options.keys().find(|key| matches!(key, Key::Norm | Key::Scale)) {
-            return Err(Error::new(
-                format!("`{key}` belongs to a whole `matrix`"),
-                "give `matrix` too, or leave it out",
-            ));
+        options.refuse_conflicts()?;
+        if let Some(path) = options.matrix.clone() {
+            return Ok(Setup::Matrix(Box::new(self.operator(&path)?)));
         }
         let (pair, equations) = (self.pair()?, self.equations()?);
         let usual_points = if pair.orders().higher() <= Order::Fourth.number() { 15 } else { 21 };
         let usual_boundary = if equations.is_model_problem() { Boundary::Conservative } else { Boundary::Absorbing };
         let scheme = Scheme {
-            points: given!(options, Key::Points, Points)
+            points: options
+                .points
+                .map(|points| points.0)
                 .or(pair.only_points())
                 .unwrap_or(pair.fewest_points().max(usual_points)),
-            closure: given!(options, Key::Closure, Closure).unwrap_or_default(),
-            coupling: given!(options, Key::Coupling, Coupling).unwrap_or_default(),
-            boundary: given!(options, Key::Boundary, Boundary).unwrap_or(usual_boundary),
+            closure: options.closure.unwrap_or_default(),
+            coupling: options.coupling.unwrap_or_default(),
+            boundary: options.boundary.unwrap_or(usual_boundary),
             pair,
             equations,
         };
@@ -126,7 +119,7 @@ impl Reader<'_> {
             };
             return Err(Error::new(format!("the matrix is {rows}×{columns}, and so not square"), remedy).in_file(path));
         }
-        let (norm, norm_precision) = match given!(self.options, Key::Norm, Path) {
+        let (norm, norm_precision) = match self.options.norm.clone() {
             Some(path) => {
                 let file = self.matrix(&path)?;
                 (diagonal(&file.matrix, rows).map_err(|error| error.in_file(&path))?, file.precision)
@@ -142,18 +135,13 @@ impl Reader<'_> {
             };
             Rounding { precision: coarser, bounds: matrix.map(bound) }
         });
-        Ok(Operator { matrix, norm, scale: given!(self.options, Key::Scale, Number).unwrap_or(1.0), rounding })
+        Ok(Operator { matrix, norm, scale: self.options.scale.map_or(1.0, |scale| scale.0), rounding })
     }
 
     fn pair(&mut self) -> Result<PairSource> {
         let options = self.options;
-        if let Some((key, rival)) =
-            options.keys().find_map(|key| Some((key, *key.rivals().iter().find(|&&rival| options.has(rival))?)))
-        {
-            return Err(conflict(key, rival));
-        }
-        let orders = given!(options, Key::Order, Orders);
-        if let Some(path) = given!(options, Key::Operator, Path) {
+        let orders = options.order;
+        if let Some(path) = options.operator.clone() {
             let table = Table::parse(&text::read_settings(&path)?).map_err(|error| error.in_file(&path))?;
             return match orders.filter(|&orders| orders != table.shape.orders) {
                 Some(orders) => {
@@ -163,11 +151,8 @@ impl Reader<'_> {
                 None => Ok(PairSource::Table(table)),
             };
         }
-        match [Key::FineToCoarse, Key::CoarseToFine].map(|key| given!(options, key, Path)) {
-            [None, None] => PairSource::builtin(
-                given!(options, Key::Interpolation, Interpolation).unwrap_or_default(),
-                orders.unwrap_or_default(),
-            ),
+        match [options.fine_to_coarse.clone(), options.coarse_to_fine.clone()] {
+            [None, None] => PairSource::builtin(options.interpolation.unwrap_or_default(), orders.unwrap_or_default()),
             paths => self.matrix_pair(&paths, orders.unwrap_or_default()),
         }
     }
@@ -225,28 +210,23 @@ impl Reader<'_> {
 
     fn equations(&self) -> Result<Equations> {
         let options = self.options;
-        let [a, b] = [Key::A, Key::B].map(|key| given!(options, key, Array).unwrap_or_else(model_matrix));
+        let [a, b] = [&options.a, &options.b].map(|given| given.clone().unwrap_or_else(model_matrix));
         if let Some(missing) = [Key::A, Key::B].into_iter().find(|&key| !options.has(key) && a.nrows() != b.nrows()) {
             return Err(Error::new(format!("`{missing}` is missing, and its default is 2×2"), "give both `a` and `b`"));
         }
         let multiple = |factor: f64| multiple_of_identity(a.nrows(), factor);
-        let viscosity = given!(options, Key::Viscosity, Number);
-        let general = Key::DIFFUSION.into_iter().find(|&key| options.has(key));
-        if let (Some(_), Some(key)) = (viscosity, general) {
-            return Err(conflict(Key::Viscosity, key));
-        }
-        let viscosity = viscosity.unwrap_or(0.0);
-        let matrix = |key: Key, default: f64| match options.get(key) {
-            Some(Value::Array(matrix)) => matrix.clone(),
-            Some(Value::Number(factor)) => multiple(*factor),
-            _ => multiple(default),
+        let viscosity = options.viscosity.map_or(0.0, |viscosity| viscosity.0);
+        let given = [[&options.c11, &options.c12], [&options.c21, &options.c22]];
+        let diffusion =
+            |i: usize, j: usize| given[i][j].clone().unwrap_or_else(|| multiple(if i == j { viscosity } else { 0.0 }));
+        let share = |given: &Option<Share>| match given {
+            Some(Share::Matrix(matrix)) => matrix.clone(),
+            Some(Share::TimesIdentity(factor)) => multiple(*factor),
+            None => multiple(0.5),
         };
-        let viscous = (viscosity > 0.0 || general.is_some()).then(|| Viscous {
-            diffusion: [
-                [matrix(Key::C11, viscosity), matrix(Key::C12, 0.0)],
-                [matrix(Key::C21, 0.0), matrix(Key::C22, viscosity)],
-            ],
-            shares: [matrix(Key::Sigma2, 0.5), matrix(Key::Sigma4, 0.5)],
+        let viscous = (viscosity > 0.0 || given.as_flattened().iter().any(|block| block.is_some())).then(|| Viscous {
+            diffusion: [0, 1].map(|i| [0, 1].map(|j| diffusion(i, j))),
+            shares: [&options.sigma2, &options.sigma4].map(share),
         });
         Equations::new(&a, &b, viscous)
     }

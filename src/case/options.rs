@@ -2,202 +2,203 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::analysis::verdict::Verdict;
+use super::declare::{Declaration, Role, options};
+use super::value::{Expect, Kind, Length, NonNegative, Points, Share, Value};
 use crate::eigen::Solver;
-use crate::error::{Error, Result, printable, quoted};
-use crate::keyword::{Keyword, keyword};
+use crate::error::{Error, Result};
+use crate::keyword::keyword;
 use crate::model::equations::Square;
 use crate::model::scheme::{Boundary, Coupling};
 use crate::operators::builtin::Interpolation;
 use crate::operators::derivative::Closure;
 use crate::operators::order::Orders;
 
-/// The largest size of a coefficient of the equations.
-pub const LARGEST_VALUE: f64 = 1e30;
-
-keyword! {
-    #[derive(PartialOrd, Ord)]
-    pub enum Key {
-        Name = "name",
-        Order = "order",
-        Points = "points",
-        Interpolation = "interpolation",
-        Coupling = "coupling",
-        Boundary = "boundary",
-        Closure = "closure",
-        FineToCoarse = "f2c",
-        CoarseToFine = "c2f",
-        Operator = "operator",
-        Viscosity = "viscosity",
-        Sigma2 = "sigma2",
-        Sigma4 = "sigma4",
-        A = "a",
-        B = "b",
-        C11 = "c11",
-        C12 = "c12",
-        C21 = "c21",
-        C22 = "c22",
-        Matrix = "matrix",
-        Norm = "norm",
-        Scale = "scale",
-        Tolerance = "tolerance",
-        Solver = "solver",
-        Expect = "expect",
-    }
-}
-
-keyword! {
-    /// The verdict that `gate` expects.
-    #[derive(Default)]
-    pub enum Expect {
-        #[default]
-        Stable = "stable",
-        Unstable = "unstable",
-    }
-}
-
-impl Expect {
-    pub fn is_met_by(self, verdict: Verdict) -> bool {
-        matches!((self, verdict), (Self::Stable, Verdict::Stable) | (Self::Unstable, Verdict::Unstable))
-    }
+options! {
+    Name = "name" => name: String, Analysis,
+        flag("TEXT", "Name in reports and pictures [default: from the file or the setup]");
+    Order = "order" => order: Orders, Scheme,
+        flag("ORDER", "2, 4, 6, 8, or coarse:fine such as 8:4 [default: 4]");
+    Points = "points" => points: Points, Scheme,
+        flag("N", "Points per side of the coarse block [default: 15 up to order 4, else 21]");
+    Interpolation = "interpolation" => interpolation: Interpolation, Scheme,
+        flag("PAIR", "Built-in pair [default: sbp]"),
+        rivals[FineToCoarse, CoarseToFine, Operator];
+    Coupling = "coupling" => coupling: Coupling, Scheme,
+        flag("KIND", "Interface penalties [default: conservative]");
+    Boundary = "boundary" => boundary: Boundary, Scheme,
+        flag("KIND", "Outer boundaries [default: conservative; absorbing with other a, b]");
+    Closure = "closure" => closure: Closure, Scheme,
+        flag("KIND", "Boundary closure of the derivative [default: tuned]");
+    FineToCoarse = "f2c" => fine_to_coarse: PathBuf, Scheme,
+        flag("FILE", "Your fine-to-coarse matrix; without --c2f, that is its adjoint"),
+        rivals[Interpolation, Operator];
+    CoarseToFine = "c2f" => coarse_to_fine: PathBuf, Scheme,
+        flag("FILE", "Your coarse-to-fine matrix; without --f2c, that is its adjoint"),
+        rivals[Interpolation, Operator], follows[FineToCoarse];
+    Operator = "operator" => operator: PathBuf, Scheme,
+        flag("FILE", "A pair written by `design`, valid on every grid"),
+        rivals[FineToCoarse, CoarseToFine, Interpolation];
+    Viscosity = "viscosity" => viscosity: NonNegative, Scheme,
+        flag("EPS", "Viscosity, for C11 = C22 = EPS·I [default: 0]"),
+        excludes[C11, C12, C21, C22];
+    Sigma2 = "sigma2" => sigma2: Share, Scheme,
+        flag("X", "Viscous penalty Σ² = X·I [default: 0.5]");
+    Sigma4 = "sigma4" => sigma4: Share, Scheme,
+        flag("X", "Viscous penalty Σ⁴ = X·I [default: 0.5]");
+    A = "a" => a: Square, Scheme;
+    B = "b" => b: Square, Scheme;
+    C11 = "c11" => c11: Square, Scheme;
+    C12 = "c12" => c12: Square, Scheme;
+    C21 = "c21" => c21: Square, Scheme;
+    C22 = "c22" => c22: Square, Scheme;
+    Matrix = "matrix" => matrix: PathBuf, Matrix,
+        flag("FILE", "A whole operator M from another code");
+    Norm = "norm" => norm: PathBuf, Matrix,
+        flag("FILE", "Its diagonal norm W [default: the identity]"),
+        follows[Matrix];
+    Scale = "scale" => scale: Length, Matrix,
+        flag("H", "With --matrix, the length that stands for h_R [default: 1]"),
+        follows[Matrix];
+    Tolerance = "tolerance" => tolerance: NonNegative, Analysis,
+        flag("X", "Flag scaled real parts above this [default: 1e-10 × max(1, ‖S‖∞)]");
+    Solver = "solver" => solver: Solver, Analysis,
+        flag("KIND", "`dense` cross-checks with faer's general eigensolver [default: auto]");
+    Expect = "expect" => expect: Expect, Analysis,
+        flag("VERDICT", "What `gate` expects [default: stable]");
 }
 
 impl Key {
-    pub const DIFFUSION: [Self; 4] = [Self::C11, Self::C12, Self::C21, Self::C22];
+    pub fn kind(self) -> Kind {
+        self.declaration().kind
+    }
 
     pub fn is_path(self) -> bool {
-        matches!(self, Self::FineToCoarse | Self::CoarseToFine | Self::Operator | Self::Matrix | Self::Norm)
+        self.kind() == Kind::File
     }
 
-    pub fn is_array(self) -> bool {
-        (Self::A..=Self::C22).contains(&self)
-    }
-
-    /// Whether it describes a scheme of ours, and so cannot go with `matrix`.
     pub fn is_of_scheme(self) -> bool {
-        (Self::Order..=Self::C22).contains(&self)
+        self.declaration().role == Role::Scheme
     }
 
     /// Whether it says what is analysed, and not merely how.
     pub fn names_setup(self) -> bool {
-        (Self::Order..=Self::Scale).contains(&self)
+        self.declaration().role != Role::Analysis
     }
+}
 
-    /// The keys that name the pair in another way.
-    pub fn rivals(self) -> &'static [Self] {
+/// An option's value as a flag or a case file has it.
+#[derive(Clone, Copy)]
+pub enum Input<'a> {
+    Text(&'a str),
+    Toml(&'a toml::Value),
+}
+
+impl Input<'_> {
+    fn text(self) -> Option<String> {
         match self {
-            Self::Interpolation => &[Self::FineToCoarse, Self::CoarseToFine, Self::Operator],
-            Self::Operator => &[Self::FineToCoarse, Self::CoarseToFine, Self::Interpolation],
-            Self::FineToCoarse | Self::CoarseToFine => &[Self::Interpolation, Self::Operator],
-            _ => &[],
+            Self::Text(text) => Some(text.into()),
+            Self::Toml(toml::Value::String(text)) => Some(text.clone()),
+            Self::Toml(toml::Value::Integer(number)) => Some(number.to_string()),
+            Self::Toml(toml::Value::Float(number)) => Some(number.to_string()),
+            Self::Toml(_) => None,
         }
     }
-}
 
-/// An option's value, checked by itself.
-#[derive(Clone, Debug)]
-pub enum Value {
-    Name(String),
-    Orders(Orders),
-    Points(usize),
-    Interpolation(Interpolation),
-    Coupling(Coupling),
-    Boundary(Boundary),
-    Closure(Closure),
-    Solver(Solver),
-    Expect(Expect),
-    Path(PathBuf),
-    Number(f64),
-    Array(Square),
-}
-
-/// One option as it was given.
-#[derive(Clone, Debug)]
-pub struct Setting {
-    pub key: Key,
-    pub value: Value,
-    /// Its spelling as a flag's value.
-    pub text: String,
-}
-
-/// A finite number that passes `test`, which `wanted` describes.
-pub fn number(text: &str, wanted: &str, test: impl Fn(f64) -> bool) -> Result<f64> {
-    let value = text.trim().parse().ok().filter(|&value: &f64| value.is_finite() && test(value));
-    value.ok_or_else(|| Error::new(format!("{} is not a usable value", quoted(text)), format!("give {wanted}")))
-}
-
-impl Setting {
-    /// Reads a value. A path is taken relative to `folder`.
-    pub fn parse(key: Key, text: &str, folder: &Path) -> Result<Self> {
-        let moderate = |value: f64| value.abs() <= LARGEST_VALUE;
-        let value = match key {
-            _ if text.trim().is_empty() => Err(Error::new("the value is empty", "give one, or leave the option out")),
-            Key::Name => Ok(Value::Name(printable(text))),
-            Key::Order => Orders::parse(text).map(Value::Orders),
-            // The bound only keeps the count of unknowns from overflowing. The real limits come later.
-            Key::Points => number(text, "a whole number of points per side, below 100000000", |n| {
-                n.fract() == 0.0 && (0.0..1e8).contains(&n)
-            })
-            .map(|points| Value::Points(points as usize)),
-            Key::Interpolation => Keyword::from_word(text).map(Value::Interpolation),
-            Key::Coupling => Keyword::from_word(text).map(Value::Coupling),
-            Key::Boundary => Keyword::from_word(text).map(Value::Boundary),
-            Key::Closure => Keyword::from_word(text).map(Value::Closure),
-            Key::Solver => Keyword::from_word(text).map(Value::Solver),
-            Key::Expect => Keyword::from_word(text).map(Value::Expect),
-            Key::Tolerance | Key::Viscosity => {
-                number(text, "a number from 0 to 1e30", |x| x >= 0.0 && moderate(x)).map(Value::Number)
-            }
-            Key::Scale => {
-                number(text, "a length from 1e-100 to 1e100", |x| (1e-100..=1e100).contains(&x)).map(Value::Number)
-            }
-            Key::Sigma2 | Key::Sigma4 => number(text, "a number of size at most 1e30", moderate).map(Value::Number),
-            _ if key.is_path() => Ok(Value::Path(locate(folder, text))),
-            _ => Err(Error::new("this must be an array of rows", "write it like [[1, 0], [0, -1]]")),
+    fn read<T: Value>(self, key: Key, folder: &Path) -> Result<T> {
+        let value = match (self.text(), self) {
+            (None, Self::Toml(value)) => value.as_array().and_then(|items| T::from_array(items)).ok_or_else(|| {
+                let remedy =
+                    if T::KIND == Kind::Array { "give an array" } else { "give one number, or one word in quotes" };
+                Error::new(format!("`{key}` cannot take this {}", value.type_str()), remedy)
+            })?,
+            (Some(text), _) if !text.trim().is_empty() => T::from_text(&text, folder),
+            _ => Err(Error::new("the value is empty", "give one, or leave the option out")),
         };
-        Ok(Self { key, value: value.map_err(|error| error.at(key))?, text: text.trim().into() })
+        value.map_err(|error| error.at(key))
     }
 }
 
-/// Case files travel between systems, so a backslash may separate folders here too.
-fn locate(folder: &Path, text: &str) -> PathBuf {
-    let (literal, portable) = (folder.join(text), folder.join(text.replace('\\', "/")));
-    if !literal.exists() && portable.exists() { portable } else { literal }
+/// How an option was written, for names and messages.
+#[derive(Clone, Debug)]
+pub struct Spelling {
+    pub key: Key,
+    /// Empty for an array.
+    pub text: String,
+    /// What a path in it is relative to.
+    pub folder: PathBuf,
 }
 
 /// The options that were given, each at most once.
 #[derive(Clone, Debug, Default)]
-pub struct Options(pub Vec<Setting>);
+pub struct Options {
+    values: Values,
+    spellings: Vec<Spelling>,
+}
+
+impl std::ops::Deref for Options {
+    type Target = Values;
+
+    fn deref(&self) -> &Values {
+        &self.values
+    }
+}
 
 impl Options {
-    pub fn get(&self, key: Key) -> Option<&Value> {
-        self.0.iter().find(|setting| setting.key == key).map(|setting| &setting.value)
+    /// Adds an option. A path is taken relative to `folder`.
+    pub fn set(&mut self, key: Key, input: Input, folder: &Path) -> Result<()> {
+        self.values.read(key, input, folder)?;
+        self.spellings.push(Spelling {
+            key,
+            text: input.text().unwrap_or_default().trim().into(),
+            folder: folder.into(),
+        });
+        Ok(())
     }
 
-    pub fn has(&self, key: Key) -> bool {
-        self.get(key).is_some()
+    /// In the order in which they were given.
+    pub fn spellings(&self) -> &[Spelling] {
+        &self.spellings
     }
 
     pub fn keys(&self) -> impl Iterator<Item = Key> + Clone {
-        self.0.iter().map(|setting| setting.key)
+        self.spellings.iter().map(|spelling| spelling.key)
     }
 
-    /// These options with `flags` on top. A flag that names a pair replaces the pair named here.
-    pub fn overridden(mut self, flags: &Self) -> Self {
-        self.0.retain(|own| !flags.keys().any(|key| key == own.key || key.rivals().contains(&own.key)));
-        self.0.extend(flags.0.iter().cloned());
-        self
+    pub fn has(&self, key: Key) -> bool {
+        self.keys().any(|given| given == key)
     }
-}
 
-/// The payload of an option, if it was given: `given!(options, Key::Order, Orders)`.
-macro_rules! given {
-    ($options:expr, $key:expr, $variant:ident) => {
-        match $options.get($key) {
-            Some($crate::case::options::Value::$variant(value)) => Some(value.clone()),
-            _ => None,
+    /// These options with `flags` on top.
+    pub fn overridden(self, flags: &Self) -> Self {
+        let replaced = |own: Key| flags.keys().any(|key| key == own || key.declaration().rivals.contains(&own));
+        let kept = self.spellings.iter().filter(|own| !replaced(own.key)).map(|own| (own, &self.values));
+        let mut merged = Self::default();
+        for (spelling, values) in kept.chain(flags.spellings.iter().map(|flag| (flag, &flags.values))) {
+            merged.values.copy(spelling.key, values);
+            merged.spellings.push(spelling.clone());
         }
-    };
-}
+        merged
+    }
 
-pub(crate) use given;
+    /// Refuses options that do not go together.
+    pub fn refuse_conflicts(&self) -> Result<()> {
+        let conflict = |first: Key, second: Key| {
+            Err(Error::new(format!("`{first}` and `{second}` cannot be used together"), "leave one of them out"))
+        };
+        for key in self.keys() {
+            let Declaration { role, rivals, excludes, .. } = key.declaration();
+            match (role, self.has(Key::Matrix)) {
+                (Role::Scheme, true) => return conflict(Key::Matrix, key),
+                (Role::Matrix, false) => {
+                    let cause = format!("`{key}` belongs to a whole `matrix`");
+                    return Err(Error::new(cause, "give `matrix` too, or leave it out"));
+                }
+                _ => {}
+            }
+            if let Some(&other) = rivals.iter().chain(excludes).find(|&&other| self.has(other)) {
+                return conflict(key, other);
+            }
+        }
+        Ok(())
+    }
+}

@@ -11,7 +11,6 @@ use crate::error::Result;
 use crate::formats::output::{Batch, folder_name, prepare_folder};
 use crate::report::summary::Summary;
 use crate::report::{plot, tables, terminal};
-use crate::study::Study;
 
 /// More panels would not be readable in one picture.
 const MOST_SETUPS: usize = 100;

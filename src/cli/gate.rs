@@ -7,7 +7,7 @@ use super::flags::Flags;
 use super::schedule::{self, Budget};
 use super::{Status, selection};
 use crate::analysis::verdict::Depth;
-use crate::case::options::Expect;
+use crate::case::value::Expect;
 use crate::error::{Error, Result};
 use crate::formats::output::{Batch, prepare_file};
 use crate::report::junit;
@@ -49,7 +49,8 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let cases = selection::many(&arguments.cases, &arguments.flags, usize::MAX)?;
     // The default setup is stable, so an empty glob or an emptied file would pass without a word.
     if let Some(empty) = cases.iter().find(|one| {
-        one.case.options.0.is_empty() || (one.file.is_none() && !one.case.options.keys().any(|key| key.names_setup()))
+        one.case.options.spellings().is_empty()
+            || (one.file.is_none() && !one.case.options.keys().any(|key| key.names_setup()))
     }) {
         return Err(empty.blame(Error::new(
             "no case was given",

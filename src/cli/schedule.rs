@@ -5,7 +5,7 @@ use std::sync::{Condvar, Mutex, PoisonError};
 use super::console::Console;
 use super::selection::Selected;
 use crate::analysis::verdict::Depth;
-use crate::case::options::number;
+use crate::case::value::number;
 use crate::error::Result;
 use crate::study::{self, Study};
 

@@ -6,7 +6,8 @@ use super::console;
 use super::flags::Flags;
 use crate::case::Case;
 use crate::case::file as case_file;
-use crate::case::options::{Key, Options, Setting};
+use crate::case::options::{Input, Key, Options};
+use crate::case::value::Kind;
 use crate::error::{Error, Result};
 use crate::formats::output::folder_name;
 use crate::study::label;
@@ -21,45 +22,42 @@ pub struct Selected {
     pub file: Option<PathBuf>,
 }
 
-/// Every combination of the flags' values. Lists of files that belong together go in step.
+/// Every combination of the flags' values, and the keys that vary. Lists that belong together go in step.
 fn combinations(flags: &Flags) -> Result<(Vec<Options>, Vec<Key>)> {
-    let (mut all, mut varied): (Vec<Vec<(usize, Setting)>>, _) = (vec![Vec::new()], Vec::new());
+    // Each varied key with the length of its list, and each flag with the varied key that picks its value.
+    let (mut varied, mut lists): (Vec<(Key, usize)>, _) = (Vec::new(), Vec::new());
     for (key, text) in &flags.0 {
-        let whole = *key == Key::Name || (key.is_path() && Path::new(text).exists());
+        let whole = key.kind() == Kind::Text || (key.is_path() && Path::new(text).exists());
         let texts = if whole { vec![text.as_str()] } else { text.split(',').collect() };
-        let settings: Vec<Setting> =
-            texts.iter().map(|text| Setting::parse(*key, text, Path::new(""))).collect::<Result<_>>()?;
-        let leader = match key {
-            Key::CoarseToFine => Some(Key::FineToCoarse),
-            Key::Norm | Key::Scale => Some(Key::Matrix),
-            _ => None,
-        };
-        let leader =
-            leader.and_then(|leader| varied.iter().find(|(key, _)| *key == leader)).filter(|_| settings.len() > 1);
-        if let Some(&(leader, count)) = leader {
-            if count != settings.len() {
-                return Err(Error::new(
-                    format!("--{leader} lists {count} values and --{key} lists {}", settings.len()),
-                    "list equally many",
-                ));
+        let leader = varied.iter().position(|(leader, _)| key.declaration().follows.contains(leader));
+        let picked_by = match leader {
+            _ if texts.len() == 1 => None,
+            Some(place) if varied[place].1 != texts.len() => {
+                let (leader, count) = varied[place];
+                let cause = format!("--{leader} lists {count} values and --{key} lists {}", texts.len());
+                return Err(Error::new(cause, "list equally many"));
             }
-            for chosen in &mut all {
-                let place = chosen.iter().find(|(_, setting)| setting.key == leader).map_or(0, |(place, _)| *place);
-                chosen.push((place, settings[place].clone()));
+            Some(place) => Some(place),
+            None => {
+                varied.push((*key, texts.len()));
+                Some(varied.len() - 1)
             }
-            continue;
-        }
-        if all.len() * settings.len() > MOST_SETUPS {
-            return Err(Error::new(format!("the lists make more than {MOST_SETUPS} setups"), "shorten them"));
-        }
-        varied.extend((settings.len() > 1).then_some((*key, settings.len())));
-        let extended = |chosen: &Vec<_>| {
-            settings.iter().cloned().enumerate().map(|next| [&chosen[..], &[next]].concat()).collect::<Vec<_>>()
         };
-        all = all.iter().flat_map(extended).collect();
+        lists.push((*key, texts, picked_by));
     }
-    let options = |chosen: Vec<(usize, Setting)>| Options(chosen.into_iter().map(|(_, setting)| setting).collect());
-    Ok((all.into_iter().map(options).collect(), varied.into_iter().map(|(key, _)| key).collect()))
+    let count = |from: usize| varied[from..].iter().fold(1, |count: usize, list| count.saturating_mul(list.1));
+    if count(0) > MOST_SETUPS {
+        return Err(Error::new(format!("the lists make more than {MOST_SETUPS} setups"), "shorten them"));
+    }
+    let combination = |number: usize| {
+        let mut options = Options::default();
+        for (key, texts, picked_by) in &lists {
+            let place = picked_by.map_or(0, |list| number / count(list + 1) % texts.len());
+            options.set(*key, Input::Text(texts[place]), Path::new(""))?;
+        }
+        Ok(options)
+    };
+    Ok(((0..count(0)).map(combination).collect::<Result<_>>()?, varied.iter().map(|list| list.0).collect()))
 }
 
 /// The cases in these files and folders under every combination of the flags, or those of the flags alone.
@@ -101,7 +99,7 @@ pub fn one(path: Option<PathBuf>, flags: &Flags) -> Result<Selected> {
 impl Selected {
     /// How these of its options were written.
     pub fn spellings(&self, wanted: impl Fn(Key) -> bool) -> Vec<&str> {
-        let settings = self.case.options.0.iter().filter(|setting| wanted(setting.key));
+        let settings = self.case.options.spellings().iter().filter(|setting| wanted(setting.key));
         settings.map(|setting| setting.text.as_str()).collect()
     }
 
@@ -127,9 +125,9 @@ pub fn default_folder(name: &str) -> PathBuf {
 /// The folder under `output/` for a command on several setups, named after what was typed.
 pub fn shared_folder(command: &str, paths: &[PathBuf], flags: &Flags) -> PathBuf {
     let stem = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    let flag = |(key, text): &(Key, String)| match key {
-        _ if key.is_path() => text.split(',').map(|path| stem(Path::new(path))).collect::<Vec<_>>().join("-"),
-        Key::Name | Key::Interpolation | Key::Coupling | Key::Boundary | Key::Closure | Key::Solver => text.clone(),
+    let flag = |(key, text): &(Key, String)| match key.kind() {
+        Kind::File => text.split(',').map(|path| stem(Path::new(path))).collect::<Vec<_>>().join("-"),
+        Kind::Text | Kind::Word => text.clone(),
         _ => format!("{key}{text}"),
     };
     let parts: Vec<String> = [command.into()]

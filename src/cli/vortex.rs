@@ -4,7 +4,8 @@ use super::Status;
 use super::console::{self, Console};
 use super::flags::Flags;
 use super::selection::{self, Selected};
-use crate::case::options::{Key, Value, number};
+use crate::case::options::Key;
+use crate::case::value::number;
 use crate::eigen::MOST_UNKNOWNS;
 use crate::error::{Error, Result};
 use crate::euler::flow::Vortex;
@@ -172,10 +173,14 @@ fn blew_up(
 /// The `spectrum` command for the same interface, on its default grid unless the pair has only one.
 fn spectrum_command(one: &Selected, scheme: &Scheme) -> String {
     let too_large = scheme.pair.only_points().is_some() && scheme.grid().unknowns() > MOST_UNKNOWNS;
-    let settings = one.case.options.0.iter().filter(|setting| setting.key.names_setup() && setting.key != Key::Points);
+    let settings =
+        one.case.options.spellings().iter().filter(|setting| setting.key.names_setup() && setting.key != Key::Points);
     settings.fold(format!("sbpstab {}", if too_large { "check" } else { "spectrum" }), |command, setting| {
-        let text =
-            if let Value::Path(path) = &setting.value { path.display().to_string() } else { setting.text.clone() };
+        let text = if setting.key.is_path() {
+            setting.folder.join(&setting.text).display().to_string()
+        } else {
+            setting.text.clone()
+        };
         let plain = text.chars().all(|c| c.is_alphanumeric() || "-_./:".contains(c));
         format!(
             "{command} --{} {}",

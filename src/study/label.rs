@@ -1,25 +1,29 @@
 //! What a case is called, and how its setup is put in words.
 
+use std::path::Path;
+
 use crate::case::Case;
-use crate::case::options::{Key, Setting, Value};
+use crate::case::options::{Key, Spelling};
+use crate::case::value::Kind;
 use crate::error::printable;
 use crate::formats::output::folder_name;
+use crate::keyword::Keyword;
 use crate::model::scheme::{Boundary, Scheme};
 use crate::operators::derivative::Closure;
 use crate::operators::source::PairSource;
 
-/// A setting as part of a name.
-fn tag(setting: &Setting) -> String {
-    match &setting.value {
-        Value::Path(path) => printable(&path.file_stem().unwrap_or_default().to_string_lossy()),
-        _ if matches!(setting.key, Key::Sigma2 | Key::Sigma4) => format!("{}_{}", setting.key, setting.text),
-        Value::Orders(_) | Value::Points(_) | Value::Number(_) => format!("{}{}", setting.key, setting.text),
-        _ => setting.text.to_lowercase(),
+/// An option as part of a name.
+fn tag(Spelling { key, text, .. }: &Spelling) -> String {
+    match key.kind() {
+        Kind::File => printable(&Path::new(&text.replace('\\', "/")).file_stem().unwrap_or_default().to_string_lossy()),
+        Kind::Number if key.word().ends_with(|c: char| c.is_ascii_digit()) => format!("{key}_{text}"),
+        Kind::Number => format!("{key}{text}"),
+        _ => text.to_lowercase(),
     }
 }
 
 fn tag_of(case: &Case, key: Key) -> Option<String> {
-    case.options.0.iter().find(|setting| setting.key == key).map(tag)
+    case.options.spellings().iter().find(|setting| setting.key == key).map(tag)
 }
 
 fn pair_name(case: &Case, scheme: &Scheme) -> String {
@@ -67,11 +71,11 @@ fn parts(case: &Case, keys: &[Key], points: Option<usize>) -> Vec<String> {
             ],
         ),
     };
-    let shapes_setup = |key: &Key| case.name.is_none() && key.is_of_scheme() && !key.is_array();
-    let wanted = |setting: &&Setting| {
+    let shapes_setup = |key: &Key| case.name.is_none() && key.is_of_scheme() && key.kind() != Kind::Array;
+    let wanted = |setting: &&Spelling| {
         (keys.contains(&setting.key) || shapes_setup(&setting.key)) && !said.contains(&setting.key)
     };
-    parts.extend(case.options.0.iter().filter(wanted).map(tag));
+    parts.extend(case.options.spellings().iter().filter(wanted).map(tag));
     parts
 }
 
@@ -111,8 +115,8 @@ pub fn description(case: &Case) -> Vec<String> {
         (scheme.boundary != Boundary::Conservative).then(|| format!("{} boundary", scheme.boundary)),
         (scheme.closure != Closure::default()).then(|| format!("{} closure", scheme.closure)),
         (!equations.is_model_problem()).then(|| format!("own {0}×{0} system", equations.components())),
-        equations.viscous().map(|_| match case.options.get(Key::Viscosity) {
-            Some(Value::Number(viscosity)) => format!("viscosity {viscosity}"),
+        equations.viscous().map(|_| match case.options.viscosity {
+            Some(viscosity) => format!("viscosity {}", viscosity.0),
             _ => "viscous".into(),
         }),
     ];

@@ -1,0 +1,84 @@
+//! The macro that makes a flag, a key, a typed field and its conflicts from one declaration.
+
+use super::value::Kind;
+
+/// What an option describes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A scheme of ours, so that it cannot go with `matrix`.
+    Scheme,
+    /// A whole operator from another code, so that it needs `matrix`.
+    Matrix,
+    /// How a setup is analysed or named, and not what it is.
+    Analysis,
+}
+
+/// All that is known about an option, apart from its type.
+pub struct Declaration<K: 'static> {
+    pub role: Role,
+    pub kind: Kind,
+    pub choices: fn() -> Vec<&'static str>,
+    /// The flag's placeholder and help; `None` for the keys of case files alone.
+    pub flag: Option<(&'static str, &'static str)>,
+    /// Options that say the same thing in another way. A flag replaces them where a case file has them.
+    pub rivals: &'static [K],
+    /// Other options that cannot go with it.
+    pub excludes: &'static [K],
+    /// The options whose comma lists its own list goes in step with.
+    pub follows: &'static [K],
+}
+
+/// Declares `Key`, with a variant for each option, and `Values`, with a field for each.
+macro_rules! options {
+    ($(
+        $key:ident = $word:literal => $field:ident: $type:ty, $role:ident
+        $(, flag($placeholder:literal, $help:literal))?
+        $(, rivals[$($rival:ident),+])?
+        $(, excludes[$($excluded:ident),+])?
+        $(, follows[$($leader:ident),+])?;
+    )+) => {
+        keyword! {
+            pub enum Key {
+                $($key = $word,)+
+            }
+        }
+
+        impl Key {
+            pub fn declaration(self) -> Declaration<Self> {
+                match self {
+                    $(Self::$key => Declaration {
+                        role: Role::$role,
+                        kind: <$type>::KIND,
+                        choices: <$type>::choices,
+                        flag: None $(.or(Some(($placeholder, $help))))?,
+                        rivals: &[$($(Self::$rival),+)?],
+                        excludes: &[$($(Self::$excluded),+)?],
+                        follows: &[$($(Self::$leader),+)?],
+                    },)+
+                }
+            }
+        }
+
+        /// The value of each option that was given.
+        #[derive(Clone, Debug, Default)]
+        pub struct Values {
+            $(pub $field: Option<$type>,)+
+        }
+
+        impl Values {
+            fn read(&mut self, key: Key, input: Input, folder: &Path) -> Result<()> {
+                match key {
+                    $(Key::$key => self.$field = Some(input.read(key, folder)?),)+
+                }
+                Ok(())
+            }
+
+            fn copy(&mut self, key: Key, from: &Self) {
+                match key {
+                    $(Key::$key => self.$field.clone_from(&from.$field),)+
+                }
+            }
+        }
+    };
+}
+pub(super) use options;
