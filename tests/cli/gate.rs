@@ -75,13 +75,6 @@ fn flags_override_the_file() {
 }
 
 #[test]
-fn files_saved_for_the_first_release_still_open() {
-    let report = Sandbox::new().json("spectrum @tests/data/case-every-key.toml");
-    assert!(report["name"] == "every key" && report["evidence"] == "energy" && report["solver"] == "dense");
-    assert!(report["unknowns"] == 578 && report["tolerance"] == 1e-9 && report["pair"]["interior_degree"] == 3);
-}
-
-#[test]
 fn an_estimate_that_is_too_large_to_try_is_not_said_to_fail() {
     let outcome = Sandbox::new().run("gate --order 6 --points 321 --viscosity 0.01");
     assert_eq!(outcome.status, 3);

@@ -7,5 +7,6 @@ mod outputs;
 mod own_files;
 mod public_pairs;
 mod reference;
+mod released;
 mod support;
 mod vortex;
