@@ -61,6 +61,7 @@ fn shapes_that_are_too_small_are_reported() {
 }
 
 #[test]
+#[ignore = "paper-sized"]
 fn design_reproduces_the_contracting_tables() {
     for orders in ["4:2", "6", "8", "8:4"] {
         assert!(

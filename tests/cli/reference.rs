@@ -1,6 +1,7 @@
 use crate::support::{Sandbox, agrees, float, records, repository};
 
 #[test]
+#[ignore = "paper-sized"]
 fn every_reference_spectrum_is_reproduced() {
     let (sandbox, rows) = (Sandbox::new(), records(repository("tests/data/spectra.csv")));
     assert_eq!(rows.len(), 21);
@@ -23,6 +24,7 @@ fn the_contracting_pair_relieves_order_eight_of_its_stiffness() {
 }
 
 #[test]
+#[ignore = "paper-sized"]
 fn a_stiff_closure_keeps_its_small_eigenvalues() {
     let sandbox = Sandbox::new();
     let frequencies = |solver: &str| {

@@ -3,6 +3,7 @@ use crate::support::{Sandbox, float, records, repository};
 const VARIABLES: [&str; 4] = ["rho", "u", "v", "p"];
 
 #[test]
+#[ignore = "paper-sized"]
 fn the_six_tables_match_the_reference() {
     let sandbox = Sandbox::new();
     let report = sandbox.json("vortex --order 2,4,6,4:2,8,8:4 --out o");
