@@ -2,8 +2,11 @@
 
 pub mod affine;
 pub mod buffer;
+pub mod cholesky;
+pub mod complex;
 pub mod definite;
 pub mod dense;
+pub mod lu;
 mod parallel;
 pub mod precision;
 pub mod rational;
@@ -20,6 +23,11 @@ pub type Progress<'a> = &'a (dyn Fn(&'static str, f64) + Sync);
 pub fn noise(seed: u64) -> impl FnMut() -> f64 {
     let mut generator = fastrand::Rng::with_seed(seed);
     move || 2.0 * generator.f64() - 1.0
+}
+
+/// The least of some numbers, or infinity.
+pub fn least(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(f64::INFINITY, f64::min)
 }
 
 /// The largest of some non-negative numbers, or 0.

@@ -11,6 +11,13 @@ pub enum Precision {
         digits: u32,
         finest_unit: f64,
     },
+    /// As `Rounded`, but the numbers are so few and so short that they may just as well be exact.
+    Short {
+        digits: u32,
+        finest_unit: f64,
+    },
+    /// Computed in 32-bit floats, however they were written.
+    Single,
 }
 
 impl Precision {
@@ -24,7 +31,9 @@ impl Precision {
     /// Half a unit in the last trusted place of `value`. Zeros are exact.
     pub fn rounding(self, value: f64) -> f64 {
         match self {
-            Self::Rounded { digits, finest_unit } if value != 0.0 => {
+            // A few operations each add their half unit.
+            Self::Single => 2.0 * f64::from(f32::EPSILON) * value.abs(),
+            Self::Rounded { digits, finest_unit } | Self::Short { digits, finest_unit } if value != 0.0 => {
                 let leading = value.abs().log10().floor();
                 0.5 * 10f64.powf(leading + 1.0 - f64::from(digits)).max(finest_unit)
             }
@@ -35,7 +44,8 @@ impl Precision {
     pub fn digits(self) -> Option<u32> {
         match self {
             Self::Exact => None,
-            Self::Rounded { digits, .. } => Some(digits),
+            Self::Rounded { digits, .. } | Self::Short { digits, .. } => Some(digits),
+            Self::Single => Some(7),
         }
     }
 
@@ -44,15 +54,54 @@ impl Precision {
         self.digits().is_some_and(|digits| digits < 15)
     }
 
+    /// Only rounding that is sure may excuse growth. Rounding that is possible can but cast doubt on it.
+    pub fn is_sure(self) -> bool {
+        !matches!(self, Self::Short { .. })
+    }
+
+    /// `Single` if these values show that they passed through 32-bit floats, and else this precision.
+    pub fn or_single(self, values: impl IntoIterator<Item = f64>) -> Self {
+        let (digits, mut shown) = (self.digits().unwrap_or(17), self);
+        if digits < 8 && self.is_sure() {
+            return self;
+        }
+        for value in values {
+            let single = value as f32;
+            let is_shortest = || digits <= 9 && single.to_string().parse() == Ok(value);
+            if (f64::from(single) - value).abs() > self.rounding(value).max(f64::EPSILON * value.abs()) * 1.01
+                && !is_shortest()
+            {
+                return self;
+            }
+            // Short decimals, and fractions such as 147/256, fit a 32-bit float without having been rounded to it.
+            let bits = single.to_bits() & 0x7f_ffff;
+            let is_filled = bits.trailing_zeros() < 4 && (bits ^ (bits >> 1)).count_ones() >= 6;
+            if is_filled && shown != Self::Single && !is_short_decimal(value) {
+                if value.fract() != 0.0 {
+                    shown = Self::Single;
+                } else if value.abs() > 16e6 {
+                    // Large integers such as 1/h² fit by chance too often to be sure.
+                    shown = Self::Short { digits: 6, finest_unit: 0.0 };
+                }
+            }
+        }
+        shown
+    }
+
     pub fn coarser(self, other: Self) -> Self {
         if self.digits().unwrap_or(u32::MAX) <= other.digits().unwrap_or(u32::MAX) { self } else { other }
     }
+}
+
+fn is_short_decimal(value: f64) -> bool {
+    format!("{value:.5e}").parse() == Ok(value)
 }
 
 impl fmt::Display for Precision {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.digits() {
             None => f.write_str("in exact arithmetic"),
+            _ if *self == Self::Single => f.write_str("to the 7 digits of single precision"),
             Some(digits) => write!(f, "to the {digits} significant digits given"),
         }
     }

@@ -80,9 +80,24 @@ impl<T> Sparse<T> {
     where
         T: Clone,
     {
-        let mut rows = vec![Vec::new(); self.columns];
-        self.entries().for_each(|(i, j, value)| rows[j].push((i, value.clone())));
-        Self::from_rows(self.rows(), rows)
+        let mut starts = vec![0; self.columns + 1];
+        self.indices.iter().for_each(|&j| starts[j as usize + 1] += 1);
+        (0..self.columns).for_each(|j| starts[j + 1] += starts[j]);
+        let (mut next, mut indices, mut values) = (starts.clone(), self.indices.clone(), self.values.clone());
+        for (i, j, value) in self.entries() {
+            (indices[next[j]], values[next[j]]) = (i as u32, value.clone());
+            next[j] += 1;
+        }
+        Self { columns: self.rows(), starts, indices, values }
+    }
+
+    /// The transpose in faer's form, which is stored alike.
+    pub fn into_faer_transposed(self) -> SparseColMat<usize, T> {
+        let (rows, indices) = (self.rows(), self.indices.iter().map(|&j| j as usize).collect());
+        SparseColMat::new(
+            SymbolicSparseColMat::new_checked(self.columns, rows, self.starts, None, indices),
+            self.values,
+        )
     }
 
     /// The square part whose rows and columns are `kept`, which rises.
@@ -135,8 +150,25 @@ impl<T: Clone + Default + PartialEq + AddAssign> Sparse<T> {
     }
 
     pub fn plus(&self, other: &Self) -> Self {
-        let both = self.entries().chain(other.entries());
-        Self::from_entries(self.rows(), self.columns, both.map(|(i, j, value)| (i, j, value.clone())))
+        self.merged(other, T::clone)
+    }
+
+    /// This matrix plus a function of each entry of `other`.
+    fn merged(&self, other: &Self, term: impl Fn(&T) -> T) -> Self {
+        let mut sum = Self::with_capacity(self.columns, self.stored().max(other.stored()));
+        for i in 0..self.rows() {
+            let (mut left, mut right) = (self.row(i).peekable(), other.row(i).peekable());
+            let entries = std::iter::from_fn(|| {
+                let j = left.peek().into_iter().chain(right.peek()).map(|entry| entry.0).min()?;
+                let mut value = left.next_if(|entry| entry.0 == j).map_or_else(T::default, |entry| entry.1.clone());
+                if let Some(entry) = right.next_if(|entry| entry.0 == j) {
+                    value += term(entry.1);
+                }
+                Some((j, value))
+            });
+            sum.push_row(entries.filter(|entry| entry.1 != T::default()));
+        }
+        sum
     }
 
     pub fn times(&self, other: &Self) -> Self
@@ -177,7 +209,7 @@ impl Sparse {
     }
 
     pub fn minus(&self, other: &Self) -> Self {
-        self.plus(&other.scaled(-1.0))
+        self.merged(other, |value| -value)
     }
 
     /// ‖·‖∞, the largest sum of magnitudes in a row.
@@ -196,12 +228,65 @@ impl Sparse {
         dense
     }
 
-    /// The matrix in faer's form, with its whole diagonal stored so that it can be shifted.
-    pub fn to_faer<V>(&self, value: impl Fn(f64, bool) -> V) -> SparseColMat<usize, V> {
-        let with_diagonal = self.map(|_, _, _| 1.0).plus(&Self::identity(self.rows()));
-        let Sparse { starts, indices, values, .. } =
-            with_diagonal.transposed().map(|j, i, _| value(self.at(i, j), i == j));
-        let indices = indices.into_iter().map(|i| i as usize).collect();
-        SparseColMat::new(SymbolicSparseColMat::new_checked(self.rows(), self.columns, starts, None, indices), values)
+    /// Visits i ≤ j with the entries (i, j) and (j, i) of a square matrix, wherever either is stored.
+    pub fn for_each_pair(&self, mut visit: impl FnMut(usize, usize, f64, f64)) {
+        // Rows are read in order, so each row's first entry that awaits its mirror image only moves on.
+        let mut waiting = self.starts[..self.rows()].to_vec();
+        for i in 0..self.rows() {
+            for place in waiting[i]..self.starts[i + 1] {
+                let (j, value) = (self.indices[place] as usize, self.values[place]);
+                if j <= i {
+                    visit(j, i, if j == i { value } else { 0.0 }, value);
+                    continue;
+                }
+                let mut mirror = 0.0;
+                while waiting[j] < self.starts[j + 1] && self.indices[waiting[j]] as usize <= i {
+                    match (self.indices[waiting[j]] as usize, self.values[waiting[j]]) {
+                        (column, lower) if column == i => mirror = lower,
+                        (column, lower) => visit(column, j, 0.0, lower),
+                    }
+                    waiting[j] += 1;
+                }
+                visit(i, j, value, mirror);
+            }
+        }
+    }
+
+    /// Whether so many entries are stored that dense algorithms are the faster ones.
+    pub fn is_nearly_full(&self) -> bool {
+        8 * self.stored() > self.rows() * self.columns
+    }
+
+    /// The same matrix with its whole diagonal stored, so that it can be shifted.
+    pub fn with_diagonal(&self) -> Self {
+        let row = |i: usize| {
+            let (before, after) =
+                (self.row(i).filter(move |entry| entry.0 < i), self.row(i).filter(move |entry| entry.0 > i));
+            before.map(|(j, &value)| (j, value)).chain([(i, self.at(i, i))]).chain(after.map(|(j, &value)| (j, value)))
+        };
+        Self::from_rows(self.columns, (0..self.rows()).map(row))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::noise;
+
+    #[test]
+    fn pairs_sums_and_transposes_agree_with_dense_matrices() {
+        let mut next = noise(1);
+        let mut random = || Mat::from_fn(9, 9, |_, _| Some(next()).filter(|value| value.abs() < 0.4).unwrap_or(0.0));
+        for _ in 0..20 {
+            let (a, b) = (random(), random());
+            let sparse = Sparse::from_dense(&a);
+            assert_eq!(sparse.minus(&Sparse::from_dense(&b).transposed()).to_dense(), &a - b.transpose());
+            let mut rebuilt = Mat::<f64>::zeros(9, 9);
+            sparse.for_each_pair(|i, j, upper, lower| {
+                rebuilt[(i, j)] += upper;
+                rebuilt[(j, i)] += if i < j { lower } else { 0.0 };
+            });
+            assert_eq!(rebuilt, a);
+        }
     }
 }

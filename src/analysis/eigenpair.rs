@@ -1,28 +1,29 @@
 //! One eigenvalue's vectors, by inverse iteration, and from them its error.
 
-use faer::Mat;
-use faer::linalg::solvers::Solve;
+use faer::{Mat, Scale};
 use num_complex::Complex64;
-use serde::Serialize;
 
-use crate::algebra::{Sparse, noise};
-use crate::eigen::blocks::Block;
+use super::region::Region;
+use super::rounding::{MOST_MAGNIFIED, ROUNDING, Uncertain};
+use crate::algebra::Sparse;
+use crate::algebra::complex::{random, unit};
+use crate::algebra::lu::Lu;
 
-/// How far a computed eigenvalue may lie from the true one. All is infinite where it is defective.
-#[derive(Clone, Copy, Debug, Serialize)]
+/// How far a computed eigenvalue may lie from the intended one.
+#[derive(Clone, Copy, Debug)]
 pub struct Accuracy {
     /// ‖S x − λ x‖ for the unit right eigenvector x.
     pub residual: f64,
-    /// 1 / |yᴴ x|, with the unit left eigenvector y.
+    /// 1 / |yᴴ x|, with the unit left eigenvector y. For a cluster, that of its mean.
     pub condition: f64,
-    /// The error of the computation.
+    /// The rounding of the rows that take part, and the error of the computation.
     pub computed: f64,
-    /// What the rounding of the input files may add to the real part.
+    /// What the few digits of the input files may add.
     pub from_input: f64,
 }
 
 impl Accuracy {
-    const UNKNOWN: Self =
+    pub const UNKNOWN: Self =
         Self { residual: f64::INFINITY, condition: f64::INFINITY, computed: f64::INFINITY, from_input: 0.0 };
 
     pub fn error(self) -> f64 {
@@ -30,66 +31,106 @@ impl Accuracy {
     }
 }
 
-fn length(vector: &[Complex64]) -> f64 {
-    vector.iter().map(Complex64::norm_sqr).sum::<f64>().sqrt()
+/// Why the side of the axis that an eigenvalue lies on is not known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Doubt {
+    /// A Jordan block lies on the axis.
+    Defective,
+    /// Rounding moves the eigenvalue too far.
+    IllConditioned,
+    /// It grows as given, but the few digits of the input may be the cause.
+    Rounded,
 }
 
-fn inner(left: &[Complex64], right: &[Complex64]) -> Complex64 {
-    left.iter().zip(right).map(|(y, x)| y.conj() * x).sum()
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Finding {
+    Decays,
+    /// On the axis to rounding, with a full set of eigenvectors.
+    Neutral,
+    Grows,
+    Doubtful(Doubt),
 }
 
-/// Unit right and left eigenvectors.
+/// An eigenvalue, or the mean of a cluster, with its error and what follows from that.
+#[derive(Clone, Copy, Debug)]
+pub struct Examined {
+    pub value: Complex64,
+    pub accuracy: Accuracy,
+    pub finding: Finding,
+}
+
+/// A unit right eigenvector x, and the left one y with yᴴ x = 1.
 pub struct Vectors {
-    pub right: Vec<Complex64>,
-    left: Vec<Complex64>,
+    pub right: Mat<Complex64>,
+    pub left: Mat<Complex64>,
 }
 
 impl Vectors {
+    /// Scales two approximate vectors. `None` unless they are finite and overlap.
+    pub fn new(right: Mat<Complex64>, left: Mat<Complex64>) -> Option<Self> {
+        let (right, left) = (unit(right), unit(left));
+        let left = &left * Scale((right.adjoint() * &left)[(0, 0)].finv());
+        (right.is_all_finite() && left.is_all_finite()).then_some(Self { right, left })
+    }
+
     /// `None` when the solves overflow, as they do for a long Jordan block.
     pub fn of(matrix: &Sparse, value: Complex64) -> Option<Self> {
         // Just beside the eigenvalue: the matrix is then regular, and a repeated one is seen as one.
-        let size = matrix.norm().max(f64::MIN_POSITIVE.sqrt());
-        let shift = value / size + Complex64::new(1e-14, 1e-14);
-        let shifted = matrix.to_faer(|entry, diagonal| entry / size - if diagonal { shift } else { Complex64::ZERO });
-        let factors = shifted.sp_lu().ok()?;
-        let iterate = |mut vector: Mat<Complex64>, solve: &dyn Fn(&mut Mat<Complex64>)| {
-            for _ in 0..3 {
-                solve(&mut vector);
-                let length = vector.norm_l2();
-                vector.col_as_slice_mut(0).iter_mut().for_each(|entry| *entry /= length);
-            }
-            (vector.is_all_finite() && vector.norm_l2() > 0.5).then_some(vector)
+        let beside = 1e-14 * if value == Complex64::ZERO { matrix.norm().max(1e-100) } else { value.norm() };
+        let factors = Lu::shifted(matrix, value + Complex64::new(beside, beside))?;
+        let iterate = |start: Mat<Complex64>, solve: fn(&Lu<Complex64>, faer::MatMut<Complex64>)| {
+            (0..3).fold(start, |mut vector, _| {
+                solve(&factors, vector.as_mut());
+                unit(vector)
+            })
         };
-        let mut next = noise(1);
-        let start = Mat::from_fn(matrix.rows(), 1, |_, _| Complex64::new(next(), next()));
-        let right = iterate(start, &|vector| factors.solve_in_place(vector))?;
+        let right = iterate(random(matrix.rows(), 1), Lu::solve);
         // Starting from x picks the left vector that goes with it, should there be several.
-        let left = iterate(right.clone(), &|vector| factors.solve_adjoint_in_place(vector))?;
-        Some(Self { right: right.col_as_slice(0).to_vec(), left: left.col_as_slice(0).to_vec() })
+        Self::new(right.clone(), iterate(right, Lu::solve_adjoint))
     }
-}
 
-/// Examines an eigenvalue of a block. `rounding` bounds the error of each entry of the whole matrix.
-pub fn accuracy(block: &Block, value: Complex64, rounding: Option<&Sparse>) -> Accuracy {
-    let Some(Vectors { right, left }) = Vectors::of(&block.matrix, value) else { return Accuracy::UNKNOWN };
-    let (image, overlap) = (block.matrix.apply(&right), inner(&left, &right));
-    let residual_of =
-        |value: Complex64| length(&image.iter().zip(&right).map(|(s, x)| s - value * x).collect::<Vec<_>>());
-    let condition = overlap.norm().recip().max(1.0);
-    if condition > 1e100 {
-        return Accuracy::UNKNOWN;
+    /// yᴴ A x, its residual, and the most by which that residual can move it.
+    fn quotient(&self, matrix: &Uncertain) -> (Complex64, Mat<Complex64>, f64) {
+        let image = matrix.image(self.right.as_ref());
+        let value = (self.left.adjoint() * &image)[(0, 0)];
+        let residual = image - &self.right * Scale(value);
+        let unconverged = (0..residual.nrows()).map(|i| self.left[(i, 0)].norm() * residual[(i, 0)].norm()).sum();
+        (value, residual, unconverged)
     }
-    let refined = inner(&left, &image) / overlap;
-    // First-order theory falls short by the length of a Jordan block that rounding has split. Such
-    // eigenvalues have huge condition numbers, and no block is longer than the matrix.
-    let safety = condition.sqrt().min(right.len() as f64).max(16.0);
-    let backward_error = residual_of(refined) + f64::EPSILON * block.matrix.norm();
-    let from_input = rounding.map_or(0.0, |bounds| {
-        // How fast the real part moves with entry (i, j).
-        let weight =
-            |i: usize, j: usize| (left[i].conj() * right[j] / overlap).re.abs() * block.scales[j] / block.scales[i];
-        bounds.restricted(&block.unknowns).entries().map(|(i, j, bound)| bound * weight(i, j)).sum::<f64>()
-    });
-    let computed = (refined - value).norm() + safety * condition * backward_error;
-    Accuracy { residual: residual_of(value), condition, computed, from_input }
+
+    /// Whether a simple eigenvalue near `expected` is neutral when judged entry by entry. Where x and y
+    /// are large in different rows, as in reaction networks, norms make it look far more sensitive than it is.
+    pub fn is_neutral(&self, matrix: &Uncertain, region: Region, expected: Complex64, gap: f64) -> bool {
+        let (value, _, unconverged) = self.quotient(matrix);
+        let weight = |i: usize, j: usize| self.left[(i, 0)].norm() * self.right[(j, 0)].norm();
+        let terms: f64 = matrix.matrix.entries().map(|(i, j, entry)| entry.abs() * weight(i, j)).sum();
+        let overlap: f64 = (0..matrix.rows.len()).map(|i| weight(i, i)).sum();
+        4.0 * (value - expected).norm() < gap
+            && overlap <= MOST_MAGNIFIED
+            && region.excess(value) + unconverged <= ROUNDING * terms
+    }
+
+    /// The eigenvalue yᴴ A x and its error. `gap` is its distance from the other eigenvalues, or 0 if unknown.
+    pub fn examine(&self, matrix: &Uncertain, region: Region, gap: f64) -> Examined {
+        let (right, left) = (self.right.as_ref(), self.left.as_ref());
+        let (value, residual, unconverged) = self.quotient(matrix);
+        let (condition, computed) = (left.norm_l2(), matrix.allowance(right, left) + unconverged);
+        // First-order theory holds for an eigenvalue that stays clear of the others. In a Jordan block
+        // that rounding has split it falls short by the block's length, and the condition number is huge.
+        let is_isolated = 8.0 * (computed + matrix.input_allowance(right, left)) < gap;
+        let safety = if is_isolated { 1.0 } else { (4.0 * condition.sqrt()).min(right.nrows() as f64) };
+        let from_input = matrix.input_shift(right, left, region.normal(value));
+        let accuracy = Accuracy {
+            residual: residual.norm_l2(),
+            condition,
+            computed: safety * computed,
+            from_input: safety * from_input,
+        };
+        let grows = region.excess(value) > accuracy.error();
+        Examined {
+            value,
+            accuracy,
+            finding: if grows { Finding::Grows } else { Finding::Doubtful(Doubt::IllConditioned) },
+        }
+    }
 }

@@ -19,6 +19,8 @@ pub struct Operator {
     pub scale: f64,
     /// Present when M comes from numbers with few digits.
     pub rounding: Option<Rounding>,
+    /// Every row of S is rounded as if it had at least this size. It is known only for our own assembly.
+    pub least_row: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -29,6 +31,11 @@ pub struct Rounding {
 }
 
 impl Operator {
+    /// An operator whose entries are as exact as floats are.
+    pub fn new(matrix: Sparse, norm: Vec<f64>, scale: f64) -> Self {
+        Self { matrix, norm, scale, rounding: None, least_row: 0.0 }
+    }
+
     pub fn unknowns(&self) -> usize {
         self.norm.len()
     }
@@ -45,7 +52,7 @@ impl Operator {
         matrix.map(|i, j, value| value * scaling(i, j))
     }
 
-    /// ‖S‖∞
+    /// ‖S‖∞, if it lies in the range that can be worked with.
     pub fn size(&self) -> Result<f64> {
         let scaling = self.scaling();
         let row_sum = |i| self.matrix.row(i).map(|(j, value)| (value * scaling(i, j)).abs()).sum::<f64>();

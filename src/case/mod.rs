@@ -126,7 +126,15 @@ impl Reader<'_> {
             }
             None => (vec![1.0; rows], Precision::Exact),
         };
-        let coarser = precision.coarser(norm_precision);
+        if matrix.stored() == 0 {
+            self.warnings.push(format!(
+                "{}: every entry is zero, which is stable but may not be what you meant to save",
+                path.display()
+            ));
+        }
+        // A norm is free to choose, so weights that may be exact are taken as they are.
+        let norm_precision = if norm_precision.is_sure() { norm_precision } else { Precision::Exact };
+        let coarser = if precision.is_sure() { precision.coarser(norm_precision) } else { precision };
         let rounding = coarser.is_coarse().then(|| {
             // A weight's error enters S through its square root, off the diagonal.
             let share = |i: usize| 0.5 * norm_precision.rounding(norm[i]) / norm[i];
@@ -135,7 +143,7 @@ impl Reader<'_> {
             };
             Rounding { precision: coarser, bounds: matrix.map(bound) }
         });
-        Ok(Operator { matrix, norm, scale: self.options.scale.map_or(1.0, |scale| scale.0), rounding })
+        Ok(Operator { rounding, ..Operator::new(matrix, norm, self.options.scale.map_or(1.0, |scale| scale.0)) })
     }
 
     fn pair(&mut self) -> Result<PairSource> {

@@ -60,7 +60,7 @@ options! {
         flag("H", "With --matrix, the length that stands for h_R [default: 1]"),
         follows[Matrix];
     Tolerance = "tolerance" => tolerance: NonNegative, Analysis,
-        flag("X", "Flag scaled real parts above this [default: 1e-10 × max(1, ‖S‖∞)]");
+        flag("X", "Flag scaled real parts above this [default: what rounding could cause]");
     Solver = "solver" => solver: Solver, Analysis,
         flag("KIND", "`dense` cross-checks with faer's general eigensolver [default: auto]");
     Expect = "expect" => expect: Expect, Analysis,

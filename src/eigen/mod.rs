@@ -1,10 +1,12 @@
 //! Every eigenvalue of a bare matrix, by the fastest route that its measured structure allows.
 
+pub mod balance;
 pub mod blocks;
 pub mod faer_solvers;
 mod near_zero;
 mod product;
 mod qr;
+pub mod schur;
 mod skew;
 #[cfg(test)]
 pub mod tests;
@@ -28,7 +30,7 @@ keyword! {
     pub enum Solver {
         #[default]
         Auto = "auto",
-        /// faer's general eigensolver on the whole matrix, as a cross-check.
+        /// faer's general eigensolver as a cross-check, whatever the structure.
         Dense = "dense",
     }
 }
@@ -61,15 +63,6 @@ pub struct Spectrum {
     pub defect: Option<f64>,
 }
 
-impl Solver {
-    pub fn blocks(self, matrix: &Sparse) -> Vec<Block> {
-        match self {
-            Self::Auto => blocks::split(matrix),
-            Self::Dense => vec![Block::whole(matrix)],
-        }
-    }
-}
-
 /// The bytes that a spectrum needs at most: the dense matrix, and the cross-check's copy of it.
 pub fn memory_needed(unknowns: usize) -> f64 {
     16.0 * (unknowns as f64).powi(2)
@@ -89,27 +82,38 @@ pub fn refuse_oversize(unknowns: usize) -> Result<()> {
 }
 
 impl Spectrum {
-    pub fn of(blocks: &[Block], solver: Solver, progress: Progress) -> Result<Self> {
-        let mut spectrum = Self { eigenvalues: Vec::new(), route: Route::General, defect: None };
-        for (block, Block { matrix, .. }) in blocks.iter().enumerate() {
-            let (values, route, defect) = solve(matrix, solver, progress)?;
-            verify(matrix, &values)?;
-            if block == 0 {
-                (spectrum.route, spectrum.defect) = (route, defect);
+    pub fn of(whole: &Sparse, blocks: &[Block], solver: Solver, progress: Progress) -> Result<Self> {
+        let (mut spectrum, mut most) = (Self { eigenvalues: Vec::new(), route: Route::General, defect: None }, 0);
+        for (block, matrix) in blocks.iter().map(|block| block.for_solver(whole)).enumerate() {
+            let (values, route, defect) = solve(&matrix, solver, progress)?;
+            verify(&matrix, &values)?;
+            if values.len() > most {
+                (spectrum.route, spectrum.defect, most) = (route, defect, values.len());
             }
-            // Adding zero turns −0 into 0.
-            let unsigned = values.into_iter().map(|value| value + Complex64::ZERO);
-            spectrum.eigenvalues.extend(unsigned.map(|value| Eigenvalue { value, block }));
+            spectrum.eigenvalues.extend(values.into_iter().map(|value| Eigenvalue { value, block }));
         }
-        spectrum.eigenvalues.sort_by(|a, b| b.value.re.total_cmp(&a.value.re).then(b.value.im.total_cmp(&a.value.im)));
+        spectrum.sort();
         Ok(spectrum)
+    }
+
+    /// Puts better values in the place of one block's eigenvalues.
+    pub fn replace(&mut self, block: usize, values: Vec<Complex64>) {
+        self.eigenvalues.retain(|eigenvalue| eigenvalue.block != block);
+        self.eigenvalues.extend(values.into_iter().map(|value| Eigenvalue { value, block }));
+        self.sort();
+    }
+
+    fn sort(&mut self) {
+        // Adding zero turns −0 into 0.
+        self.eigenvalues.iter_mut().for_each(|eigenvalue| eigenvalue.value += Complex64::ZERO);
+        self.eigenvalues.sort_by(|a, b| b.value.re.total_cmp(&a.value.re).then(b.value.im.total_cmp(&a.value.im)));
     }
 }
 
 fn solve(matrix: &Sparse, solver: Solver, progress: Progress) -> Result<(Vec<Complex64>, Route, Option<f64>)> {
     progress("eigenvalues", 0.0);
     if solver == Solver::Dense {
-        return Ok((faer_solvers::eigenvalues(matrix.to_dense().as_ref())?, Route::Dense, None));
+        return Ok((cross_check(matrix, progress)?, Route::Dense, None));
     }
     if let Some(halves) = Halves::find(matrix) {
         let asymmetry = matrix.plus(&matrix.transposed()).norm();
@@ -121,6 +125,18 @@ fn solve(matrix: &Sparse, solver: Solver, progress: Progress) -> Result<(Vec<Com
         }
     }
     Ok((qr::eigenvalues(matrix, progress)?, Route::General, None))
+}
+
+/// faer's eigenvalues. Its iteration stalls on some matrices, such as nearly decoupled rotations, and ours then stands in.
+fn cross_check(matrix: &Sparse, progress: Progress) -> Result<Vec<Complex64>> {
+    let unit = matrix.norm().max(f64::MIN_POSITIVE).log2().floor().exp2();
+    let matrix_of_size_one = matrix.scaled(unit.recip());
+    match faer_solvers::eigenvalues(matrix_of_size_one.to_dense().as_ref()) {
+        Ok(values) if verify(&matrix_of_size_one, &values).is_ok() => {
+            Ok(values.into_iter().map(|value| value * unit).collect())
+        }
+        _ => qr::eigenvalues(matrix, progress),
+    }
 }
 
 /// Holds the eigenvalues against the traces of the matrix and of its square. faer's solver does not

@@ -4,8 +4,8 @@
 //! accurately from the square, and on it the unsquared matrix gives them back.
 
 use faer::Mat;
-use faer::linalg::solvers::Solve;
 
+use crate::algebra::lu::Lu;
 use crate::algebra::{Sparse, noise};
 
 /// So many further eigenvalues may be taken in, to reach a wide gap.
@@ -45,12 +45,11 @@ impl Cut {
 
     /// An orthonormal basis for the eigenvalues below the cut, by inverse iteration.
     pub fn subspace(&self, squared: &Sparse) -> Option<Mat<f64>> {
-        let factors =
-            squared.to_faer(|value, diagonal| if diagonal { value - self.shift } else { value }).sp_lu().ok()?;
+        let factors = Lu::shifted(squared, self.shift)?;
         let mut next = noise(2);
         let mut basis = Mat::from_fn(squared.rows(), self.count, |_, _| next());
         for _ in 0..self.iterations {
-            factors.solve_in_place(&mut basis);
+            factors.solve(basis.as_mut());
             basis = basis.qr().compute_thin_Q();
         }
         basis.is_all_finite().then_some(basis)

@@ -1,7 +1,8 @@
 use faer::Mat;
 use num_complex::Complex64;
 
-use super::{faer_solvers, qr, verify};
+use super::schur::{Schur, Subspaces};
+use super::{blocks, faer_solvers, qr, verify};
 use crate::algebra::{Sparse, noise};
 
 pub fn random(size: usize, seed: u64) -> Mat<f64> {
@@ -62,4 +63,34 @@ fn wrong_eigenvalues_are_an_error() {
     for wrong in [pair(Complex64::ZERO), pair(Complex64::new(f64::NAN, 0.0)), [Complex64::new(0.0, 2.0); 2]] {
         assert!(verify(&matrix, &wrong).is_err());
     }
+}
+
+#[test]
+fn the_schur_form_gives_invariant_subspaces_and_singular_values() {
+    for size in [1, 2, 5, 70, 230] {
+        let matrix = random(size, 9);
+        let schur = Schur::of(&Sparse::from_dense(&matrix), &|_, _| ()).unwrap();
+        let complex = Mat::from_fn(size, size, |i, j| Complex64::from(matrix[(i, j)]));
+        let groups: Vec<Vec<usize>> = vec![(0..size).step_by(3).collect(), vec![size - 1]];
+        let Subspaces { right, left } = schur.subspaces(&groups, 1e-13);
+        for (basis, operator) in [(right, complex.clone()), (left, complex.adjoint().to_owned())] {
+            for (first, count) in [(0, groups[0].len()), (groups[0].len(), 1)] {
+                let basis = (&schur.basis * basis.subcols(first, count)).qr().compute_thin_Q();
+                let image = &operator * &basis;
+                assert!((&image - &basis * (basis.adjoint() * &image)).norm_l2() < 1e-9, "{size}");
+            }
+        }
+        let point = schur.eigenvalues()[0] + 1e-4;
+        let shifted = complex - Mat::<Complex64>::identity(size, size) * faer::Scale(point);
+        let smallest = shifted.singular_values().unwrap()[size - 1];
+        assert!((schur.distance_from_eigenvalue(point) / smallest - 1.0).abs() < 0.01, "{size}");
+    }
+}
+
+#[test]
+fn balancing_makes_a_long_convection_chain_symmetric() {
+    let size = 2000;
+    let entries = (1..size).flat_map(|i| [(i, i - 1, 19.0), (i - 1, i, 1.0)]);
+    let block = &blocks::split(&Sparse::from_entries(size, size, entries))[0];
+    assert!(block.matrix.entries().all(|(_, _, value)| (value - 19f64.sqrt()).abs() < 1e-13));
 }

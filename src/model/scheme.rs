@@ -7,7 +7,7 @@ pub use super::interface::Coupling;
 use super::interface::Face;
 use super::kronecker::{self, Term};
 pub use super::kronecker::{Grid, Side};
-use crate::algebra::Sparse;
+use crate::algebra::{Sparse, largest};
 use crate::analysis::operator::{MOST_UNKNOWNS, Operator, Rounding};
 use crate::error::{Error, Result, memory};
 use crate::operators::derivative::{Closure, Derivative};
@@ -118,12 +118,14 @@ impl Scheme {
             let weights = &blocks[side as usize].derivative.norm;
             weights.iter().map(move |weight| weights[i] * weight)
         };
-        Ok(Operator {
-            matrix: kronecker::sum(grid, &terms),
-            norm: grid.lines().flat_map(line).collect(),
-            scale: 1.0 / (grid.fine - 1) as f64,
-            rounding,
-        })
+        let operator = Operator::new(
+            kronecker::sum(grid, &terms),
+            grid.lines().flat_map(line).collect(),
+            1.0 / (grid.fine - 1) as f64,
+        );
+        // |A| comes from an eigensolver, which spreads the rounding of A's largest entry over all components.
+        let least_row = largest(self.equations.advection().iter().map(|matrix| matrix.norm_max()));
+        Ok(Operator { rounding, least_row, ..operator })
     }
 
     fn interface_terms(&self, [left, right]: &[Block; 2], down: &Sparse, up: &Sparse) -> Vec<Term> {

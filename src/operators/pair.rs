@@ -17,9 +17,7 @@ impl Coefficient {
         let error = match precision {
             Precision::Exact => 0.0,
             // Coefficients come out of linear solves, which spoil the last places of their arithmetic.
-            Precision::Rounded { digits, .. } => {
-                precision.rounding(float(&value)) + if digits > 17 { 1e-18 } else { 1e-14 }
-            }
+            _ => precision.rounding(float(&value)) + if precision.digits() > Some(17) { 1e-18 } else { 1e-14 },
         };
         Self { value, error }
     }
@@ -39,13 +37,13 @@ impl Transfer {
 
     /// Takes a file's numbers. Short decimals and fractions get their exact values back.
     pub fn from_floats(matrix: &Sparse, precision: Precision) -> Self {
-        if precision != Precision::Exact {
+        if precision != Precision::Exact && precision.is_sure() {
             return Self::new(&matrix.map(|_, _, &value| exactly(value)), precision);
         }
         let simplest = matrix.map(|_, _, &value| Rational::simplest_from_f64(value).unwrap_or_default());
         // Fractions with longer denominators lie too close together for a float to tell them apart.
         let recovered = simplest.entries().all(|(_, _, value)| *value.denominator() <= 30_000_000u32.into());
-        if recovered { Self::new(&simplest, precision) } else { Self::from_floats(matrix, Precision::DOUBLE) }
+        if recovered { Self::new(&simplest, Precision::Exact) } else { Self::from_floats(matrix, Precision::DOUBLE) }
     }
 
     pub fn exact(&self) -> Sparse<Rational> {

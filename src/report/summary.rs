@@ -25,6 +25,8 @@ pub struct Summary {
     pub spectral_radius: Option<f64>,
     pub unstable_count: Option<usize>,
     pub tolerance: f64,
+    /// The growth that passes only because of the given tolerance, in words.
+    pub tolerated: Option<String>,
     pub energy_rate: f64,
     pub solver: Option<Route>,
     pub structure_defect: Option<f64>,
@@ -66,6 +68,7 @@ impl Summary {
             spectral_radius: spectrum.map(|_| largest(values.clone().map(|z| z.norm()))),
             unstable_count: spectrum.map(|_| values.filter(|&z| analysis.is_flagged(z)).count()),
             tolerance: analysis.tolerance,
+            tolerated: explanation::tolerated_growth(study),
             energy_rate: analysis.energy.rate,
             solver: spectrum.map(|spectrum| spectrum.route),
             structure_defect: spectrum.and_then(|spectrum| spectrum.defect),

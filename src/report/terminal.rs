@@ -120,6 +120,8 @@ pub fn explanation(summary: &Summary) -> String {
 /// What a verdict rests on, in a few words.
 pub fn grounds(summary: &Summary) -> String {
     let digits = summary.input_digits.map_or(String::new(), |digits| format!(", to the {digits} digits given"));
+    let digits =
+        summary.tolerated.iter().fold(digits, |text, growth| format!("{text}; only within the tolerance, as {growth}"));
     match (summary.evidence, summary.max_real) {
         (Evidence::Energy, _) => format!("by the energy estimate{digits}"),
         (_, Some(real)) => format!("by the spectrum, largest real part {}{digits}", number(real)),

@@ -2,6 +2,8 @@
 
 use super::run::Study;
 use crate::algebra::largest;
+use crate::analysis::eigenpair::{Doubt, Examined, Finding};
+use crate::analysis::energy::Estimate;
 use crate::analysis::verdict::Verdict;
 use crate::case::options::Key;
 use crate::eigen::MOST_UNKNOWNS;
@@ -21,7 +23,7 @@ pub fn of(study: &Study) -> Explanation {
     let pair = scheme.zip(study.conditions.as_ref());
     let rounding = study.rounding.map(|precision| format!("The input is rounded, and is judged {precision}."));
     let (mut why, mut remedies) = (Vec::new(), Vec::new());
-    if analysis.energy.holds {
+    if analysis.energy.holds() {
         why.push(match pair {
             Some((scheme, conditions)) if faults(scheme, conditions).is_empty() => {
                 let also = if scheme.coupling == Coupling::Characteristic { " and contracting" } else { "" };
@@ -30,7 +32,8 @@ pub fn of(study: &Study) -> Explanation {
                     scheme.coupling
                 )
             }
-            _ => "The energy cannot grow faster than the tolerance allows.".into(),
+            _ if analysis.is_tolerated => "The energy cannot grow faster than the tolerance allows.".into(),
+            _ => "The energy cannot grow.".into(),
         });
     } else {
         why.extend(doubt(study, &mut remedies));
@@ -38,7 +41,7 @@ pub fn of(study: &Study) -> Explanation {
             why.push(fault.why);
             remedies.extend(fault.remedy);
         }
-        if !analysis.energy.sharp {
+        if analysis.energy.estimate == Estimate::TooLarge {
             why.push("W M + Mᵀ W is too large to factor, so the energy rate is only a rough bound.".into());
         } else if scheme.is_none() && study.case.options.has(Key::Norm) {
             why.push(format!(
@@ -50,43 +53,93 @@ pub fn of(study: &Study) -> Explanation {
             remedies.push("If the scheme has an energy estimate, pass its weights as --norm.".into());
         }
     }
-    if let Some(real) = tolerated_growth(study) {
-        why.push(format!(
-            "The real part {} is positive, and passes only because the tolerance is {}.",
-            number(real),
-            rough(analysis.tolerance)
-        ));
+    if let Some(growth) = tolerated_growth(study) {
+        why.push(format!("It passes only because the tolerance is {}: {growth}.", rough(analysis.tolerance)));
         remedies.push("Lower --tolerance if that growth matters.".into());
     }
     why.extend(rounding);
     Explanation { why: why.join(" "), remedy: (!remedies.is_empty()).then(|| remedies.join(" ")) }
 }
 
-/// A real part that is far above rounding in a stable setup, as badly scaled matrices can have.
-fn tolerated_growth(study: &Study) -> Option<f64> {
+/// The growth that passes only because of the user's tolerance, in words.
+pub fn tolerated_growth(study: &Study) -> Option<String> {
     let analysis = &study.analysis;
-    let (real, radius) = (analysis.eigenvalues().next()?.re, largest(analysis.eigenvalues().map(|z| z.norm())));
-    (analysis.verdict == Verdict::Stable && real <= analysis.tolerance && real > 1e-7 * radius).then_some(real)
+    analysis.is_tolerated.then(|| match analysis.decisive {
+        Some(found) if found.finding == Finding::Grows => {
+            format!("a mode grows at the rate {}", number(found.value.re))
+        }
+        Some(found) => format!("a mode may grow at the rate {}", number(found.value.re + found.accuracy.computed)),
+        None => format!("the energy can grow at the rate {}", number(analysis.energy.rate)),
+    })
+}
+
+/// A round tolerance that is safely above this growth.
+fn tolerance_above(growth: f64) -> String {
+    let decade = 10f64.powf((1.5 * growth).log10().floor());
+    format!("--tolerance {:.0e}", (1.5 * growth / decade).ceil() * decade)
+}
+
+/// The remedy for growth so slow that it may be the noise of a Jacobian made by differences.
+fn noise(study: &Study) -> Option<String> {
+    // Such noise is about √ε of the matrix, and a poorly chosen step makes it larger.
+    const MOST_NOISE: f64 = 1e-5;
+    let (analysis, found) = (&study.analysis, study.analysis.decisive?);
+    let growth = analysis.eigenvalues().next()?.re + found.accuracy.error();
+    let share = growth / largest(analysis.eigenvalues().map(|z| z.norm()));
+    (study.case.setup.scheme().is_none() && share <= MOST_NOISE).then(|| {
+        format!(
+            "The growth is only {} of the spectral radius. If the matrix is a Jacobian made by finite differences, \
+             this may be noise: compute it exactly, or accept it with {}.",
+            rough(share),
+            tolerance_above(growth)
+        )
+    })
+}
+
+/// Why an eigenvalue settles nothing, and what would.
+fn open_eigenvalue(Examined { value, accuracy, finding }: Examined) -> (String, String) {
+    let uncertain = |cause: &str| {
+        format!(
+            "An eigenvalue with the real part {} may be off by {}, which is too much to tell: {cause}.",
+            number(value.re),
+            rough(accuracy.error())
+        )
+    };
+    let reach = value.re + accuracy.computed;
+    let accept = if reach.is_finite() && reach > 0.0 {
+        format!(", or accept its growth with {}", tolerance_above(reach))
+    } else {
+        String::new()
+    };
+    match finding {
+        Finding::Doubtful(Doubt::Defective) => (
+            format!(
+                "A repeated eigenvalue on the imaginary axis, at {}i, lacks a full set of eigenvectors (a Jordan block), \
+                 so solutions can grow like a power of t.", number(value.im)),
+            "If that drift is meant, take its unknowns out of the matrix; if not, look for a missing boundary condition or damping term.".into(),
+        ),
+        Finding::Doubtful(Doubt::Rounded) => (uncertain("the input has too few digits"), format!("Save the input in double precision with 17 digits{accept}.")),
+        Finding::Grows => (uncertain("it lies at the tolerance itself"), format!("Lower the tolerance{accept}.")),
+        _ => (uncertain("it is very sensitive to rounding"), format!("Try a smaller grid or better conditioned variables{accept}.")),
+    }
 }
 
 /// What the eigenvalues leave open.
 fn doubt(study: &Study, remedies: &mut Vec<String>) -> Option<String> {
     let analysis = &study.analysis;
     match (analysis.verdict, analysis.decisive) {
-        (Verdict::Unstable, _) => None,
+        (Verdict::Unstable, _) => {
+            remedies.extend(noise(study));
+            None
+        }
+        (Verdict::Stable, _) if analysis.is_tolerated => None,
         (Verdict::Stable, _) => {
             Some("No eigenvalue grows on this grid, but there is no energy estimate to vouch for others.".into())
         }
         (Verdict::Undecided, Some(examined)) => {
-            let rounded = examined.accuracy.from_input > examined.accuracy.computed;
-            remedies.extend(rounded.then(|| "Save the input with 17 digits.".into()));
-            let cause =
-                if rounded { "the input has too few digits to tell" } else { "it is defective or ill-conditioned" };
-            Some(format!(
-                "An eigenvalue with the real part {} lies within its own error, {}, of the axis: {cause}.",
-                number(examined.value.re),
-                rough(examined.accuracy.error())
-            ))
+            let (why, remedy) = open_eigenvalue(examined);
+            remedies.push(remedy);
+            Some(why)
         }
         (Verdict::Undecided, None) => {
             remedies.push(smaller_grid(study.case.setup.scheme()));

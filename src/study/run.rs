@@ -3,6 +3,7 @@
 use super::growth::Growth;
 use crate::algebra::Progress;
 use crate::algebra::precision::Precision;
+use crate::analysis::eigenpair::{Doubt, Finding};
 use crate::analysis::verdict::{Analysis, Depth};
 use crate::case::Case;
 use crate::eigen;
@@ -46,10 +47,13 @@ impl Study {
         let operator = case.setup.operator()?;
         let analysis = Analysis::of(&operator, case.settings, depth, progress)?;
         let scheme = case.setup.scheme();
-        let explained = scheme.filter(|_| depth == Depth::Spectrum || !analysis.energy.holds);
+        let explained = scheme.filter(|_| depth == Depth::Spectrum || !analysis.energy.holds());
         let conditions = explained.map(|scheme| Conditions::of(&scheme.pair, scheme.points)).transpose()?;
         let growth = analysis.mode.as_ref().map(|mode| Growth::of(&operator, scheme.map(Scheme::grid), mode));
         let (scale, rounding) = (operator.scale, operator.rounding.as_ref().map(|rounding| rounding.precision));
+        // Numbers that may be exact count as rounded only where that decides.
+        let is_decisive = analysis.decisive.is_some_and(|found| found.finding == Finding::Doubtful(Doubt::Rounded));
+        let rounding = rounding.filter(|precision| precision.is_sure() || is_decisive);
         drop(operator);
         Ok(Self { name, case, scale, analysis, conditions, rounding, growth })
     }

@@ -9,4 +9,5 @@ mod public_pairs;
 mod reference;
 mod released;
 mod support;
+mod verdicts;
 mod vortex;

@@ -132,14 +132,6 @@ fn unusable_operators_and_norms_are_refused() {
 }
 
 #[test]
-fn growth_that_only_the_tolerance_hides_is_pointed_out() {
-    let sandbox = Sandbox::new();
-    sandbox.write("m", "0.1 1e12\n-1e-12 0.1\n");
-    assert!(sandbox.run("spectrum --matrix m").out.contains("Lower --tolerance"));
-    assert_eq!(sandbox.json("spectrum --matrix m --tolerance 1e-6")["verdict"], "unstable");
-}
-
-#[test]
 fn tiny_operators_get_a_verdict_and_a_picture() {
     let sandbox = Sandbox::new();
     let cases = [

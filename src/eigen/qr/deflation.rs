@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use super::double_shift::{self, NEGLIGIBLE};
 use super::hessenberg;
-use super::kernels::{Reflection, Window, multiply_in_place};
+use super::kernels::{Outside, Reflection, Window, multiply_in_place};
 use crate::algebra::vectorised;
 
 pub struct Deflation {
@@ -17,7 +17,7 @@ pub struct Deflation {
 }
 
 /// Looks at the last `size` rows of a Hessenberg matrix that has more.
-pub fn deflate(mut matrix: MatMut<f64>, size: usize) -> Option<Deflation> {
+pub fn deflate(mut matrix: MatMut<f64>, outside: &mut Outside, size: usize) -> Option<Deflation> {
     let top = matrix.nrows() - size;
     let link = matrix[(top, top - 1)];
     let mut t = Window::from_fn(size, |i, j| matrix[(top + i, top + j)]);
@@ -43,18 +43,24 @@ pub fn deflate(mut matrix: MatMut<f64>, size: usize) -> Option<Deflation> {
     let converged = remaining.split_off(rows);
     // The blocks tested first came from the bottom, and are the nearest to convergence.
     remaining.reverse();
-    if !converged.is_empty() && rows > 0 {
+    if !converged.is_empty() {
         // With the spike as its first column, the window goes back to Hessenberg form in one reduction.
-        let mut spiked = Mat::from_fn(rows + 1, rows + 1, |i, j| match (i, j) {
+        let mut spiked = Mat::from_fn(size + 1, size + 1, |i, j| match (i, j) {
             (0, _) => 0.0,
-            (i, 0) => link * basis[(0, i - 1)],
+            (i, 0) => {
+                if i <= rows {
+                    link * basis[(0, i - 1)]
+                } else {
+                    0.0
+                }
+            }
             (i, j) => t[(i - 1, j - 1)],
         });
-        let mut factor =
-            Mat::from_fn(size, size + 1, |i, j| if (1..=rows).contains(&j) { basis[(i, j - 1)] } else { 0.0 });
-        hessenberg::reduce(spiked.as_mut(), Some(factor.subcols_mut(0, rows + 1)), &|_| ());
-        matrix.rb_mut().submatrix_mut(top, top - 1, rows, rows + 1).copy_from(spiked.subrows(1, rows));
+        let mut factor = Mat::from_fn(size, size + 1, |i, j| if j > 0 { basis[(i, j - 1)] } else { 0.0 });
+        hessenberg::reduce(spiked.as_mut(), Some(factor.as_mut()), &|_| ());
+        matrix.rb_mut().submatrix_mut(top, top - 1, size, size + 1).copy_from(spiked.subrows(1, size));
         multiply_in_place(matrix.submatrix_mut(0, top, top, size), factor.subcols(1, size));
+        outside.follow(top, factor.subcols(1, size));
     }
     Some(Deflation { converged, remaining })
 }

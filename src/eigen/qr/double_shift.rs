@@ -1,9 +1,9 @@
 //! Francis's double-shift iteration, for small Hessenberg matrices.
 
-use faer::{Mat, MatRef};
+use faer::{MatMut, MatRef};
 use num_complex::Complex64;
 
-use super::kernels::{Reflection, Window};
+use super::kernels::{Outside, Reflection, Window};
 use crate::algebra::vectorised;
 
 /// A subdiagonal entry of this size is rounding, in a matrix whose rows have length about 1.
@@ -83,9 +83,11 @@ pub fn block_eigenvalues(t: &Window, sizes: &[usize]) -> Vec<Complex64> {
     values
 }
 
-pub fn eigenvalues(hessenberg: Mat<f64>) -> Option<Vec<Complex64>> {
-    let mut t = Window::from_fn(hessenberg.nrows(), |i, j| hessenberg[(i, j)]);
-    triangularise(&mut t)?;
+/// Makes a small Hessenberg block quasi-triangular, and gives its eigenvalues.
+pub fn finish(mut block: MatMut<f64>, outside: &mut Outside) -> Option<Vec<Complex64>> {
+    let mut t = Window::from_fn(block.nrows(), |i, j| block[(i, j)]);
+    outside.follow(0, triangularise(&mut t)?.view());
+    block.copy_from(t.view());
     Some(block_eigenvalues(&t, &block_sizes(&t)))
 }
 

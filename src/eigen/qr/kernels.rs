@@ -159,6 +159,17 @@ pub fn multiply_in_place(panel: MatMut<f64>, factor: MatRef<f64>) {
     });
 }
 
+/// What must follow a block's change of basis if the Schur form is wanted: the rows above the block,
+/// the transposed columns beside it, and the basis so far. Each has a column for each row of the block.
+pub struct Outside<'a>(pub Vec<MatMut<'a, f64>>);
+
+impl Outside<'_> {
+    /// Applies a change of basis of the block's rows from `top` on.
+    pub fn follow(&mut self, top: usize, factor: MatRef<f64>) {
+        self.0.iter_mut().for_each(|panel| multiply_in_place(panel.as_mut().subcols_mut(top, factor.nrows()), factor));
+    }
+}
+
 /// A column of a column-major matrix.
 #[inline(always)]
 pub fn contiguous(column: ColRef<'_, f64>) -> &[f64] {

@@ -1,7 +1,8 @@
-//! A general real eigensolver on faer's matrix products, for eigenvalues alone.
+//! A general real eigensolver on faer's matrix products.
 //!
 //! It is the multishift QR algorithm with aggressive early deflation of Braman, Byers and Mathias. It
-//! exists because faer's own solver is slower than LAPACK on matrices of a few thousand rows.
+//! exists because faer's own solver is slower than LAPACK on matrices of a few thousand rows, and
+//! keeps its Schur form to itself.
 
 mod deflation;
 mod double_shift;
@@ -9,6 +10,8 @@ mod hessenberg;
 mod kernels;
 mod sweep;
 pub mod tridiagonal;
+
+use std::ops::Range;
 
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Mat, MatMut};
@@ -20,6 +23,7 @@ use crate::algebra::dense::Dense;
 use crate::algebra::{Sparse, with_team};
 use crate::error::Result;
 use double_shift::Shifts;
+use kernels::Outside;
 use tridiagonal::LowRank;
 
 /// Blocks up to this size are finished by the double-shift iteration.
@@ -33,13 +37,9 @@ pub fn eigenvalues(matrix: &Sparse, progress: Progress) -> Result<Vec<Complex64>
     if norm == 0.0 || size == 1 {
         return Ok((0..size).map(|i| matrix.at(i, i).into()).collect());
     }
-    // With rows of length about 1, one absolute threshold serves for every deflation.
-    let squares: f64 = matrix.entries().map(|(_, _, value)| (value / norm).powi(2)).sum();
-    let unit = (norm * (squares / size as f64).sqrt()).log2().floor().max(-1000.0).exp2();
+    let unit = unit(matrix);
     let matrix = matrix.scaled(unit.recip());
-    let stage = |from: f64| {
-        move |left: usize| progress("eigenvalues", from + 0.5 * (1.0 - (left as f64 / size as f64).powi(3)))
-    };
+    let stage = |from: f64| stage(progress, "eigenvalues", size, from);
     let symmetric = small_symmetric_part(&matrix);
     let mut dense =
         Dense::new(&if symmetric.is_some() { matrix.minus(&matrix.transposed()).scaled(0.5) } else { matrix })?;
@@ -48,10 +48,50 @@ pub fn eigenvalues(matrix: &Sparse, progress: Progress) -> Result<Vec<Complex64>
             Some(symmetric) => tridiagonal::reduce_nearly_skew(dense.view(), symmetric, &stage(0.0)),
             None => hessenberg::reduce(dense.view(), None, &stage(0.0)),
         }
-        iterate(dense.view(), &stage(0.5))
+        iterate(dense.view(), None, &stage(0.5))
     });
     let values = values.ok_or_else(|| no_convergence(()))?;
     Ok(values.into_iter().map(|value| value * unit).collect())
+}
+
+/// The quasi-triangular T and the orthogonal Z with `matrix` = Z T Zᵀ.
+pub fn schur(matrix: &Sparse, progress: Progress) -> Result<[Dense; 2]> {
+    let (size, unit) = (matrix.rows(), if matrix.norm() == 0.0 { 1.0 } else { unit(matrix) });
+    let (mut t, mut basis) = (Dense::new(&matrix.scaled(unit.recip()))?, Dense::new(&Sparse::identity(size))?);
+    let stage = |from: f64| stage(progress, "error estimates", size, from);
+    let converged = with_team(|| {
+        hessenberg::reduce(t.view(), Some(basis.view()), &stage(0.0));
+        iterate(t.view(), Some(basis.view()), &stage(0.5))
+    });
+    converged.ok_or_else(|| no_convergence(()))?;
+    faer::zip!(t.view()).for_each(|faer::unzip!(entry)| *entry *= unit);
+    Ok([t, basis])
+}
+
+/// The power of two that gives the rows a length of about 1, so that one threshold serves every deflation.
+fn unit(matrix: &Sparse) -> f64 {
+    let norm = matrix.norm();
+    let squares: f64 = matrix.entries().map(|(_, _, value)| (value / norm).powi(2)).sum();
+    (norm * (squares / matrix.rows() as f64).sqrt()).log2().floor().max(-1000.0).exp2()
+}
+
+/// Reports the half of the work that starts at `from`, given how many rows are left.
+fn stage<'a>(progress: Progress<'a>, name: &'static str, size: usize, from: f64) -> impl Fn(usize) + 'a {
+    move |left| progress(name, from + 0.5 * (1.0 - (left as f64 / size as f64).powi(3)))
+}
+
+/// A diagonal block, and all that must follow it if there is a basis to keep.
+fn part<'a>(
+    matrix: MatMut<'a, f64>,
+    basis: Option<MatMut<'a, f64>>,
+    block: Range<usize>,
+) -> (MatMut<'a, f64>, Outside<'a>) {
+    let size = block.len();
+    let (_, upper, _, lower) = matrix.split_at_mut(block.start, block.start);
+    let (active, beside) = lower.subrows_mut(0, size).split_at_col_mut(size);
+    let panels = basis
+        .map(|basis| vec![upper.subcols_mut(0, size), beside.transpose_mut(), basis.subcols_mut(block.start, size)]);
+    (active, Outside(panels.unwrap_or_default()))
 }
 
 /// (A + Aᵀ)/2, if it is rounding in all but a few rows.
@@ -68,22 +108,26 @@ fn small_symmetric_part(matrix: &Sparse) -> Option<LowRank> {
 }
 
 /// The eigenvalues of a Hessenberg matrix, from the bottom up; `None` if they do not converge.
-fn iterate(mut matrix: MatMut<f64>, left: &dyn Fn(usize)) -> Option<Vec<Complex64>> {
+/// Given a basis, it leaves the Schur form behind.
+fn iterate(mut matrix: MatMut<f64>, mut basis: Option<MatMut<f64>>, left: &dyn Fn(usize)) -> Option<Vec<Complex64>> {
     let mut values = Vec::with_capacity(matrix.nrows());
     let (mut end, mut fruitless) = (matrix.nrows(), 0);
     while end > 0 {
         left(end);
         let start = (1..end).rev().find(|&i| matrix[(i, i - 1)].abs() <= double_shift::NEGLIGIBLE).unwrap_or(0);
         let size = end - start;
-        let mut active = matrix.rb_mut().submatrix_mut(start, start, size, size);
+        if start > 0 {
+            matrix[(start, start - 1)] = 0.0;
+        }
+        let (active, mut outside) = part(matrix.rb_mut(), basis.rb_mut(), start..end);
         if size <= SMALL {
-            values.extend(double_shift::eigenvalues(active.to_owned())?);
+            values.extend(double_shift::finish(active, &mut outside)?);
             end = start;
             continue;
         }
         let bulges = (size / 100).clamp(8, 32);
         let window = (4 * bulges + 8 * fruitless).min(size - 1);
-        let deflation = deflation::deflate(active.rb_mut(), window)?;
+        let deflation = deflation::deflate(active, &mut outside, window)?;
         let found = deflation.converged.len();
         values.extend(deflation.converged);
         end -= found;
@@ -93,13 +137,13 @@ fn iterate(mut matrix: MatMut<f64>, left: &dyn Fn(usize)) -> Option<Vec<Complex6
         }
         // After a rich harvest another one is cheaper than a sweep.
         if 6 * found < window && size - found > SMALL {
-            let active = active.submatrix_mut(0, 0, size - found, size - found);
+            let (active, mut outside) = part(matrix.rb_mut(), basis.rb_mut(), start..end);
             let shifts = if fruitless % 6 == 5 {
                 (0..bulges).map(|k| Shifts::exceptional(active.rb(), active.nrows() - 1 - 2 * k)).collect()
             } else {
                 Shifts::paired(&deflation.remaining, bulges)
             };
-            sweep::chase(active, &shifts);
+            sweep::chase(active, &mut outside, &shifts);
         }
     }
     Some(values)

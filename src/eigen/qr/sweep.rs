@@ -6,13 +6,13 @@ use faer::MatMut;
 use faer::reborrow::ReborrowMut;
 
 use super::double_shift::Shifts;
-use super::kernels::{Reflection, Window, multiply_in_place};
+use super::kernels::{Outside, Reflection, Window, multiply_in_place};
 use crate::algebra::vectorised;
 
 /// The rows from one bulge to the next.
 const SPACING: usize = 3;
 
-pub fn chase(mut matrix: MatMut<f64>, shifts: &[Shifts]) {
+pub fn chase(mut matrix: MatMut<f64>, outside: &mut Outside, shifts: &[Shifts]) {
     let (size, chain) = (matrix.nrows(), SPACING * shifts.len());
     if shifts.is_empty() {
         return;
@@ -35,6 +35,7 @@ pub fn chase(mut matrix: MatMut<f64>, shifts: &[Shifts]) {
         let (above, beside) = (upper.subcols_mut(top, span), lower.submatrix_mut(0, bottom, span, size - bottom));
         multiply_in_place(above, basis.view());
         multiply_in_place(beside.transpose_mut(), basis.view());
+        outside.follow(top, basis.view());
     }
 }
 

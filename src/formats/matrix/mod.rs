@@ -27,6 +27,12 @@ pub struct MatrixFile {
     pub warnings: Vec<String>,
 }
 
+impl MatrixFile {
+    fn new(matrix: Sparse, written: Precision, warnings: Vec<String>) -> Self {
+        Self { precision: written.or_single(matrix.entries().map(|entry| *entry.2)), matrix, warnings }
+    }
+}
+
 pub fn read(path: &Path) -> Result<MatrixFile> {
     parse(&text::read(path, LARGEST_FILE)?).map_err(|error| error.in_file(path))
 }
@@ -58,7 +64,7 @@ fn parse(bytes: &[u8]) -> Result<MatrixFile> {
     if !text.ends_with(char::is_whitespace) {
         warnings.extend(numbers.doubt_ending().map_err(|error| error.on_line(text.lines().count()))?);
     }
-    Ok(MatrixFile { matrix, precision: numbers.precision(), warnings })
+    Ok(MatrixFile::new(matrix, numbers.precision(), warnings))
 }
 
 /// The lines with their numbers, trimmed, and without the blank ones.

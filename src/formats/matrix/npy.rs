@@ -65,7 +65,7 @@ pub fn parse(bytes: &[u8]) -> Result<MatrixFile> {
     let source = Source { file, entries, data };
     match (kind.type_char(), kind.size_field()) {
         (TypeChar::Float, 8) => source.read(|value: f64| value, Precision::DOUBLE),
-        (TypeChar::Float, 4) => source.read(|value: f32| value.into(), Precision::significant(7)),
+        (TypeChar::Float, 4) => source.read(|value: f32| value.into(), Precision::Single),
         (TypeChar::Int, 8) => source.read(|value: i64| value as f64, Precision::Exact),
         (TypeChar::Int, 4) => source.read(|value: i32| value.into(), Precision::Exact),
         (TypeChar::Int, 2) => source.read(|value: i16| value.into(), Precision::Exact),
@@ -95,6 +95,6 @@ impl Source<'_> {
             }
             entries.push(i, j, value)?;
         }
-        Ok(MatrixFile { matrix: entries.finish()?, precision, warnings: Vec::new() })
+        Ok(MatrixFile::new(entries.finish()?, precision, Vec::new()))
     }
 }

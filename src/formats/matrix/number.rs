@@ -7,10 +7,28 @@ use crate::error::{Error, Result, quoted};
 
 /// With this many digits a number is taken to be rounded, even if it is the only one.
 const SURELY_ROUNDED: u32 = 8;
-/// With fewer, but at least `FEWEST_DIGITS`, it takes `WITNESSES` different numbers of the full length.
-/// So 0.5, or a lone 0.550001 among short values, never loosens a judgement.
+/// With fewer, but at least `FEWEST_DIGITS`, it takes `WITNESSES` different numbers of the full length, or
+/// numbers that are all cut-off fractions. So 0.5, or a lone 0.550001, never loosens a judgement.
 const FEWEST_DIGITS: u32 = 4;
 const WITNESSES: usize = 8;
+/// What `%g` writes.
+const USUAL_DIGITS: u32 = 6;
+
+/// Whether a number of so many digits is a simple fraction that was cut off, as 0.666667 is.
+fn is_cut_fraction(value: f64, digits: u32) -> bool {
+    let unit = Precision::significant(digits).rounding(value);
+    // Among more denominators, one would fit by chance.
+    (3..=((0.01 / unit).sqrt() as u32).min(100_000)).map(f64::from).any(|below| {
+        let miss = ((value * below).round() / below - value).abs();
+        miss <= unit && miss > 1e-3 * unit
+    })
+}
+
+/// Whether a number is a short one with a nudge, as 1.000000001 is, which rounding hardly ever gives.
+fn is_nudged(value: f64) -> bool {
+    let text = format!("{value:e}").replace('.', "");
+    ["00000", "99999"].iter().any(|run| text.contains(run))
+}
 
 /// How a decimal number was written.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,6 +62,8 @@ pub struct Reader {
     /// For each count of significant digits, a few different magnitudes written with it.
     examples: [Vec<f64>; 17],
     finest_place: Option<i32>,
+    /// The most digits of a plain integer that does not end in zero.
+    longest_integer: u32,
     count: usize,
     first: Option<Spelling>,
     last: Option<Spelling>,
@@ -116,7 +136,9 @@ impl Reader {
         let (value, spelling) = (finite(plain.parse().ok())?, Spelling::of(&plain));
         self.last = Some(spelling);
         self.first = self.first.or(self.last);
-        // A plain integer is exact, however long.
+        if spelling.decimals == 0 && spelling.exponent.is_none() && !plain.ends_with('0') {
+            self.longest_integer = self.longest_integer.max(spelling.significant);
+        }
         if value != 0.0 && (spelling.decimals > 0 || spelling.exponent.is_some()) {
             let place = spelling.exponent.map_or(0, |(exponent, _)| exponent).saturating_sub(spelling.decimals);
             self.finest_place = Some(self.finest_place.map_or(place, |finest| finest.min(place)));
@@ -133,10 +155,18 @@ impl Reader {
         // Formats such as `%g` drop a trailing zero.
         let witnesses: usize = self.examples[digits.saturating_sub(1)..=digits].iter().map(Vec::len).sum();
         let digits = digits as u32;
-        match self.finest_place {
-            Some(place) if digits >= SURELY_ROUNDED || (digits >= FEWEST_DIGITS && witnesses >= WITNESSES) => {
-                Precision::Rounded { digits, finest_unit: 10f64.powi(place) }
-            }
+        let (longest, finest_unit) = (&self.examples[digits as usize], 10f64.powi(self.finest_place.unwrap_or(0)));
+        let is_sure = match digits {
+            _ if witnesses >= WITNESSES || digits > 14 => digits >= FEWEST_DIGITS,
+            SURELY_ROUNDED.. => !longest.iter().copied().all(is_nudged),
+            FEWEST_DIGITS.. => longest.iter().all(|&value| is_cut_fraction(value, digits)),
+            _ => false,
+        };
+        match digits.max(self.longest_integer) {
+            _ if is_sure => Precision::Rounded { digits, finest_unit },
+            // `%g` writes 133333.3 as an integer.
+            USUAL_DIGITS => Precision::Short { digits: USUAL_DIGITS, finest_unit },
+            FEWEST_DIGITS..SURELY_ROUNDED if digits >= self.longest_integer => Precision::Short { digits, finest_unit },
             _ => Precision::Exact,
         }
     }

@@ -137,7 +137,15 @@ fn faults_are_refused_with_their_line_and_cause() {
 #[test]
 fn a_file_is_judged_by_its_longest_numbers() {
     let precision = |text: &str| parse(text.as_bytes()).unwrap().precision;
-    assert_eq!(precision("0.55 0.5 -1/40 0.550001\n"), Precision::Exact);
+    assert_eq!(precision("0.55 0.5 -1/40 1.000000001\n"), Precision::Exact);
+    assert_eq!(precision("0.57421875 0.5 1e9\n").digits(), Some(8));
+    for possibly in ["0.55 0.5 -1/40 0.550001\n", "-266667 133333\n", "-1069068800 534534400\n", "-2.82843 1.41421\n"] {
+        assert!(!precision(possibly).is_sure() && precision(possibly).digits() == Some(6), "{possibly}");
+    }
+    assert!(precision("-1.33333 0.666667\n").is_sure() && precision("-1.33333 0.666667\n").digits() == Some(6));
+    for single in ["-3.33333325 10 -1.66666663\n", "-3.3333332538604736 10\n", "-3.3333333 -1.6666666\n"] {
+        assert_eq!(precision(single), Precision::Single, "{single}");
+    }
     assert_eq!(precision("0.5 0.33333333333333331\n").digits(), Some(16));
     let rounded = precision("5.0000000e-01 3.3333333e-01 0.0000000e+00\n");
     assert!((rounded.rounding(0.5) / 5e-9 - 1.0).abs() < 1e-9 && rounded.rounding(0.0) == 0.0);

@@ -1,3 +1,6 @@
+mod families;
+mod invariance;
+
 use faer::Mat;
 use num_complex::Complex64;
 
@@ -15,7 +18,7 @@ fn analyse(operator: &Operator, solver: Solver) -> Analysis {
 }
 
 fn plain(matrix: &Mat<f64>) -> Operator {
-    Operator { matrix: Sparse::from_dense(matrix), norm: vec![1.0; matrix.nrows()], scale: 1.0, rounding: None }
+    Operator::new(Sparse::from_dense(matrix), vec![1.0; matrix.nrows()], 1.0)
 }
 
 #[test]
@@ -92,8 +95,8 @@ fn the_energy_rate_is_the_symmetric_parts_largest_eigenvalue() {
         let symmetric = scaled.plus(&scaled.transposed()).scaled(0.5);
         let live: Vec<usize> = (0..scaled.rows()).filter(|&i| symmetric.row(i).any(|(_, v)| v.abs() > 1e-13)).collect();
         let values = faer_solvers::symmetric_eigenvalues(symmetric.restricted(&live).to_dense().as_ref()).unwrap();
-        let energy = super::energy::estimate(&operator, scaled.norm(), 1e-9);
-        assert!(!energy.holds && (energy.rate - values[values.len() - 1]).abs() < 1e-11);
+        let energy = super::energy::Energy::of(&operator, None);
+        assert!(!energy.holds() && (energy.rate - values[values.len() - 1]).abs() < 1e-11);
     }
 }
 

@@ -1,0 +1,156 @@
+//! Eigenvalues that rounding cannot tell apart, judged together on their invariant subspace.
+
+use faer::linalg::solvers::DenseSolveCore;
+use faer::{Mat, MatRef};
+use num_complex::Complex64;
+
+use super::eigenpair::{Accuracy, Doubt, Examined, Finding};
+use super::region::Region;
+use super::rounding::{ARITHMETIC, MOST_MAGNIFIED, ROUNDING, Uncertain, weighted};
+use crate::algebra::complex::spectral_norm;
+use crate::algebra::{largest, least};
+
+/// An orthonormal basis X of a right invariant subspace, and the basis Y of the left one with Yᴴ X = I.
+pub struct Bases {
+    pub right: Mat<Complex64>,
+    pub left: Mat<Complex64>,
+}
+
+impl Bases {
+    /// The leading columns of X keep their span, so a triangular restriction stays triangular.
+    pub fn new(right: MatRef<Complex64>, left: MatRef<Complex64>) -> Self {
+        let right = right.qr().compute_thin_Q();
+        let left = left * (right.adjoint() * left).partial_piv_lu().inverse();
+        Self { right, left }
+    }
+}
+
+/// What the eigensolver left unknown about the subspaces.
+#[derive(Clone, Copy)]
+pub struct Noise {
+    /// The error of the matrix that was decomposed.
+    pub inherited: f64,
+    /// The residual of its Schur form.
+    pub residual: f64,
+}
+
+impl Noise {
+    /// The error of Yᴴ A X. It is of second order while the other eigenvalues are a `gap` away.
+    pub fn in_restriction(self, condition: f64, gap: f64) -> f64 {
+        let first_order = condition * self.residual;
+        condition * self.inherited + first_order * (first_order / gap).min(1.0)
+    }
+}
+
+/// A cluster's matrix B = Yᴴ A X, which is triangular, and its errors.
+pub struct Cluster {
+    diagonal: Vec<Complex64>,
+    /// ‖B − diag B‖₂. It is zero for a repeated eigenvalue with a full set of vectors.
+    coupling: f64,
+    /// The error of B.
+    accuracy: Accuracy,
+    /// The part of that which is the computation's own.
+    own_error: f64,
+    /// The rounding of the lightest rows that take part.
+    finest: f64,
+    /// What input that is surely rounded adds to the error.
+    sure_input: f64,
+}
+
+impl Cluster {
+    /// `image` is A X. `None` if the bases have overflowed.
+    pub fn new(
+        matrix: &Uncertain,
+        bases: &Bases,
+        image: MatRef<Complex64>,
+        region: Region,
+        noise: Noise,
+        gap: f64,
+    ) -> Option<Self> {
+        let (right, left, size) = (bases.right.as_ref(), bases.left.as_ref(), bases.right.ncols());
+        let mut restricted = left.adjoint() * image;
+        if !restricted.is_all_finite() {
+            return None;
+        }
+        let residual = (image - right * &restricted).norm_l2();
+        let diagonal: Vec<Complex64> = (0..size).map(|k| std::mem::take(&mut restricted[(k, k)])).collect();
+        let (condition, allowance) = (spectral_norm(left), matrix.allowance(right, left));
+        let unconverged = noise.in_restriction(condition, gap);
+        let from_input = if size == 1 {
+            matrix.input_shift(right, left, region.normal(diagonal[0]))
+        } else {
+            matrix.input_allowance(right, left)
+        };
+        let mut finest = allowance / condition;
+        if size > 1 && matrix.heaviest() > MOST_MAGNIFIED * matrix.lightest() {
+            finest = ROUNDING * least(weighted(&matrix.rows, right).singular_values().ok()?).powi(2);
+        }
+        Some(Self {
+            diagonal,
+            coupling: spectral_norm(restricted.as_ref()),
+            accuracy: Accuracy { residual, condition, computed: allowance + unconverged, from_input },
+            own_error: allowance * (0.25 * ARITHMETIC / ROUNDING) + unconverged,
+            finest,
+            sure_input: if matrix.input.as_ref().is_some_and(|input| input.precision.is_sure()) {
+                from_input
+            } else {
+                0.0
+            },
+        })
+    }
+
+    /// How far a change of B by `error` can move its eigenvalues, after Henrici.
+    fn reach(&self, error: f64) -> f64 {
+        let size = self.diagonal.len() as f64;
+        let split = self.coupling * (size * error / self.coupling).powf(size.recip()).min(1.0);
+        error + if self.coupling > 0.0 { split } else { 0.0 }
+    }
+
+    /// The member that lies farthest out, with the error of a single member.
+    pub fn outermost(&self, region: Region, finding: Finding) -> Examined {
+        let value = self
+            .diagonal
+            .iter()
+            .copied()
+            .max_by(|&a, &b| region.excess(a).total_cmp(&region.excess(b)))
+            .unwrap_or_default();
+        let computed = self.reach(self.accuracy.computed);
+        let from_input = self.reach(self.accuracy.error()) - computed;
+        Examined { value, accuracy: Accuracy { computed, from_input, ..self.accuracy }, finding }
+    }
+
+    /// `resolution` is the distance within which eigenvalues were taken into one cluster.
+    pub fn examine(&self, region: Region, resolution: f64) -> Examined {
+        let (accuracy, outermost) = (self.accuracy, self.outermost(region, Finding::Grows));
+        let mean = self.diagonal.iter().sum::<Complex64>() / self.diagonal.len() as f64;
+        let as_mean = |finding: Finding| Examined { value: mean, accuracy, finding };
+        let excess = region.excess(outermost.value);
+        // A Jordan block's members move far, but their mean does not.
+        let spread = largest(self.diagonal.iter().map(|value| (value - mean).norm()));
+        if region.excess(mean) > accuracy.error()
+            && (spread <= outermost.accuracy.error() || excess <= outermost.accuracy.error())
+        {
+            return as_mean(Finding::Grows);
+        }
+        if excess > outermost.accuracy.error() {
+            return outermost;
+        }
+        // Distinct eigenvalues that merely lie close are coupled by about their own distance.
+        let error = accuracy.computed + self.sure_input;
+        let has_all_vectors = self.coupling <= 8.0 * error + 4.0 * spread.min(32.0 * resolution);
+        let is_rounding =
+            excess <= accuracy.computed + if has_all_vectors { self.coupling.min(accuracy.computed) } else { 0.0 };
+        let is_trusted = excess + self.own_error <= MOST_MAGNIFIED * self.finest;
+        let finding = match (has_all_vectors, is_rounding) {
+            _ if excess < -self.reach(error) => Finding::Decays,
+            (true, true) if is_trusted => Finding::Neutral,
+            (true, false) if excess > outermost.accuracy.computed => Finding::Doubtful(Doubt::Rounded),
+            (false, _) if region.excess(mean).abs() <= error && accuracy.condition < MOST_MAGNIFIED.powi(2) => {
+                return Examined { value: mean, finding: Finding::Doubtful(Doubt::Defective), ..outermost };
+            }
+            (false, _) if region.excess(mean) > accuracy.computed => Finding::Doubtful(Doubt::Rounded),
+            _ => Finding::Doubtful(Doubt::IllConditioned),
+        };
+        Examined { finding, ..outermost }
+    }
+}

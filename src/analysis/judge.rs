@@ -1,0 +1,146 @@
+//! From the eigenvalues to the finding that decides.
+
+use num_complex::Complex64;
+
+use super::eigenpair::{Accuracy, Doubt, Examined, Finding, Vectors};
+use super::form::Form;
+use super::operator::Rounding;
+use super::region::Region;
+use super::resonance::Network;
+use super::rounding::Uncertain;
+use super::survey::{Survey, Surveyor};
+use crate::algebra::{Progress, Sparse, least};
+use crate::eigen::blocks::Block;
+use crate::eigen::{Eigenvalue, Spectrum};
+use crate::error::Result;
+
+/// So many of the fastest eigenvalues are tried by themselves, before all are surveyed.
+const TRIED_ALONE: usize = 2;
+/// From this size on, a block's survey costs enough to look for a way round it.
+const LARGE_BLOCK: usize = 200;
+/// Beyond this ratio of row sizes, the slow eigenvalues lose digits that a reader would miss.
+const VERY_GRADED: f64 = 1e8;
+
+pub struct Judge<'a> {
+    pub matrix: &'a Sparse,
+    pub blocks: &'a [Block],
+    /// The rounding of the input, scaled as the matrix is.
+    pub input: Option<Rounding>,
+    pub region: Region,
+    /// The growth that the user accepts.
+    pub tolerance: Option<f64>,
+    pub progress: Progress<'a>,
+}
+
+/// How a finding stands once the user's tolerance is allowed for, from best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Standing {
+    Sound,
+    /// It passes only because of the tolerance.
+    Tolerated,
+    Open,
+    Growing,
+}
+
+impl Standing {
+    pub fn of(examined: &Examined, region: Region, tolerance: Option<f64>) -> Self {
+        let is_accepted = |error: f64| tolerance.is_some_and(|most| region.most_growth(examined.value, error) <= most);
+        match examined.finding {
+            Finding::Decays | Finding::Neutral => Self::Sound,
+            Finding::Doubtful(Doubt::Defective) => Self::Open,
+            _ if is_accepted(examined.accuracy.computed) => Self::Tolerated,
+            Finding::Grows if region.growth(examined.value) > tolerance.unwrap_or(0.0) => Self::Growing,
+            _ => Self::Open,
+        }
+    }
+}
+
+impl Judge<'_> {
+    /// The worst finding. One growing eigenvalue settles it; anything else takes all of them.
+    pub fn decisive(&self, spectrum: &mut Spectrum) -> Result<Option<Examined>> {
+        let growth = |z: &Eigenvalue| self.region.growth(z.value);
+        // Conjugates have the same error.
+        let mut fastest: Vec<Eigenvalue> = spectrum.eigenvalues.iter().copied().filter(|z| z.value.im >= 0.0).collect();
+        fastest.sort_by(|a, b| growth(b).total_cmp(&growth(a)));
+        let suspects = fastest.iter().take(TRIED_ALONE).filter(|z| growth(z) > self.tolerance.unwrap_or(0.0));
+        if let Some(growing) =
+            suspects.filter_map(|z| self.alone(*z, spectrum)).find(|found| self.standing(found) == Standing::Growing)
+        {
+            return Ok(Some(growing));
+        }
+        let network = Network::new(self.matrix, self.blocks);
+        let (mut examined, mut neutral) = (Vec::new(), Vec::new());
+        for block in 0..self.blocks.len() {
+            let is_linked = network.is_linked(block);
+            let survey = match fastest.iter().find(|z| !is_linked && z.block == block) {
+                Some(&outermost) if self.is_dissipative(block) => {
+                    let unknown =
+                        Examined { value: outermost.value, accuracy: Accuracy::UNKNOWN, finding: Finding::Neutral };
+                    let found = self.alone(outermost, spectrum).unwrap_or(unknown);
+                    Survey { examined: vec![Examined { finding: Finding::Neutral, ..found }], ..Survey::default() }
+                }
+                _ => self.survey(block, is_linked, spectrum)?,
+            };
+            examined.extend(survey.examined);
+            neutral.push(survey.neutral);
+        }
+        examined.extend(network.resonance(&neutral));
+        let rank = |one: &Examined| (self.standing(one), self.region.growth(one.value));
+        let worst = examined.into_iter().max_by(|a, b| rank(a).0.cmp(&rank(b).0).then(rank(a).1.total_cmp(&rank(b).1)));
+        Ok(worst.map(|worst| Examined { value: Complex64::new(worst.value.re, worst.value.im.abs()), ..worst }))
+    }
+
+    /// Computes again the slow eigenvalues that stiff rows have drowned, where no verdict needs them.
+    pub fn refine(&self, spectrum: &mut Spectrum) -> Result<()> {
+        let is_graded = |rows: Uncertain| rows.heaviest() > VERY_GRADED * rows.lightest();
+        let mut graded = (0..self.blocks.len()).filter(|&block| is_graded(self.uncertain(block)));
+        graded.try_for_each(|block| self.survey(block, false, spectrum).map(drop))
+    }
+
+    fn standing(&self, examined: &Examined) -> Standing {
+        Standing::of(examined, self.region, self.tolerance)
+    }
+
+    fn uncertain(&self, block: usize) -> Uncertain<'_> {
+        let block = &self.blocks[block];
+        Uncertain::new(
+            &block.matrix,
+            self.input.as_ref().map(|input| Rounding { bounds: block.part_of(&input.bounds), ..*input }),
+        )
+    }
+
+    fn survey(&self, block: usize, keeps_subspaces: bool, spectrum: &mut Spectrum) -> Result<Survey> {
+        let surveyor =
+            Surveyor { matrix: &self.uncertain(block), region: self.region, keeps_subspaces, progress: self.progress };
+        let mut survey = surveyor.survey()?;
+        if survey.is_refined {
+            spectrum.replace(block, std::mem::take(&mut survey.eigenvalues));
+        }
+        Ok(survey)
+    }
+
+    /// Balancing may have found the norm that the user did not give. The energy estimate then speaks for all.
+    fn is_dissipative(&self, block: usize) -> bool {
+        let matrix = &self.blocks[block].matrix;
+        matrix.rows() >= LARGE_BLOCK && {
+            let rows = self.uncertain(block);
+            rows.heaviest() <= VERY_GRADED * rows.lightest()
+                && Form::symmetric_part(matrix, |_, _| 1.0, &rows.rows).is_at_most(0.0) == Some(true)
+        }
+    }
+
+    /// One eigenvalue by inverse iteration. `None` if that does not confirm its computed value.
+    fn alone(&self, eigenvalue: Eigenvalue, spectrum: &Spectrum) -> Option<Examined> {
+        (self.progress)("error estimates", 0.0);
+        let (matrix, value) = (self.uncertain(eigenvalue.block), eigenvalue.value);
+        let neighbours = spectrum.eigenvalues.iter().filter(|z| z.block == eigenvalue.block);
+        let mut distances: Vec<f64> = neighbours.map(|z| (z.value - value).norm()).collect();
+        distances.sort_by(f64::total_cmp);
+        let gap = least(distances.into_iter().skip(1));
+        let mut found = Vectors::of(matrix.matrix, value)?.examine(&matrix, self.region, gap);
+        let miss = (found.value - value).norm();
+        let is_confirmed = miss <= found.accuracy.computed.max(1e-9 * value.norm());
+        (found.value, found.accuracy.computed) = (value, found.accuracy.computed + miss);
+        is_confirmed.then_some(found)
+    }
+}

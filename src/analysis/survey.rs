@@ -1,0 +1,191 @@
+//! Accounts for every eigenvalue of an irreducible block, from its Schur form.
+
+use faer::linalg::solvers::DenseSolveCore;
+use faer::{Mat, MatRef};
+use num_complex::Complex64;
+
+use super::cluster::{Bases, Cluster, Noise};
+use super::eigenpair::{Accuracy, Doubt, Examined, Finding, Vectors};
+use super::level::{BATCH, Level, MARGIN};
+use super::region::Region;
+use super::rounding::{ARITHMETIC, GRADED, ROUNDING, Uncertain};
+use crate::algebra::complex::{complex, product, random, spectral_norm};
+use crate::algebra::{Progress, Sparse};
+use crate::eigen::schur::Schur;
+use crate::error::Result;
+
+/// So many doubtful clusters get a second opinion. The others stay doubtful.
+const MOST_DOUBTS: usize = 16;
+
+/// What was found in a block.
+#[derive(Default)]
+pub struct Survey {
+    /// The outermost cluster, and every one that may reach the edge of the region.
+    pub examined: Vec<Examined>,
+    /// The neutral ones with their subspaces, if those were asked for.
+    pub neutral: Vec<(Examined, Bases)>,
+    pub eigenvalues: Vec<Complex64>,
+    /// Whether slow eigenvalues were computed again, apart from stiff ones.
+    pub is_refined: bool,
+}
+
+pub struct Surveyor<'a> {
+    pub matrix: &'a Uncertain<'a>,
+    pub region: Region,
+    pub keeps_subspaces: bool,
+    pub progress: Progress<'a>,
+}
+
+impl Surveyor<'_> {
+    pub fn survey(&self) -> Result<Survey> {
+        let (schur, size) = (Schur::of(self.matrix.matrix, self.progress)?, self.matrix.heaviest());
+        let noise = Noise { inherited: 0.0, residual: ARITHMETIC * size };
+        let mut level = Level {
+            values: schur.eigenvalues(),
+            schur,
+            left_basis: None,
+            size,
+            input: self.matrix.input_size(),
+            noise,
+        };
+        let mut survey = Survey::default();
+        loop {
+            let slow = level.slow_group().filter(|_| level.size > GRADED * self.matrix.lightest());
+            let next = slow.as_ref().map(|slow| self.restricted(&level, slow)).transpose()?.flatten();
+            let passed_on = slow.filter(|_| next.is_some()).unwrap_or_default();
+            let own: Vec<usize> =
+                (0..level.values.len()).filter(|place| passed_on.binary_search(place).is_err()).collect();
+            survey.eigenvalues.extend(own.iter().map(|&place| level.values[place]));
+            self.account_for(&level, &own, &mut survey);
+            let Some(next) = next else { return Ok(survey) };
+            (level, survey.is_refined) = (next, true);
+        }
+    }
+
+    /// The block on the subspace of its slow eigenvalues, if only light rows take part there.
+    ///
+    /// The QR algorithm's errors are those of the stiffest rows, and drown these eigenvalues. Their
+    /// subspace is still accurate, and on it the block itself gives them back.
+    fn restricted(&self, level: &Level, slow: &[usize]) -> Result<Option<Level>> {
+        let found = level.lifted(level.schur.subspaces(&[slow.to_vec()], ROUNDING * level.size));
+        // The group holds each eigenvalue's conjugate too, so its subspaces have real bases.
+        let real = |basis: MatRef<Complex64>| {
+            let mixed = basis.qr().compute_thin_Q() * random(slow.len(), slow.len());
+            Mat::from_fn(mixed.nrows(), slow.len(), |i, k| mixed[(i, k)].re).qr().compute_thin_Q()
+        };
+        let (right, left) = (real(found.right.as_ref()), real(found.left.as_ref()));
+        let left = complex((&left * (right.transpose() * &left).partial_piv_lu().inverse()).as_ref());
+        let right = complex(right.as_ref());
+        let size = self.matrix.allowance(right.as_ref(), left.as_ref()) / ROUNDING;
+        if !(0.0..level.size / GRADED).contains(&size) {
+            return Ok(None);
+        }
+        let restricted = left.adjoint() * self.matrix.image(right.as_ref());
+        let restricted = Sparse::from_dense(&Mat::from_fn(slow.len(), slow.len(), |i, j| restricted[(i, j)].re));
+        let mut schur = Schur::of(&restricted, self.progress)?;
+        let inherited = level.noise.in_restriction(spectral_norm(left.as_ref()), level.gap(slow));
+        let input = self.matrix.input_allowance(right.as_ref(), left.as_ref());
+        let left_basis = Some(product(left.as_ref(), schur.basis.as_ref()));
+        schur.basis = product(right.as_ref(), schur.basis.as_ref());
+        let noise = Noise { inherited, residual: ARITHMETIC * size };
+        Ok(Some(Level { values: schur.eigenvalues(), schur, left_basis, size, input, noise }))
+    }
+
+    /// Judges these eigenvalues of a level.
+    fn account_for(&self, level: &Level, places: &[usize], survey: &mut Survey) {
+        let (region, rounding) = (self.region, (ROUNDING * level.size + level.noise.inherited).max(f64::MIN_POSITIVE));
+        let is_sure = self.matrix.input.as_ref().is_some_and(|input| input.precision.is_sure());
+        let change = rounding + if is_sure { level.input } else { 0.0 };
+        let conditions = level.conditions(places, rounding);
+        let excess = |place: usize| region.excess(level.values[place]);
+        let outermost = places.iter().copied().max_by(|&a, &b| excess(a).total_cmp(&excess(b)));
+        let (mut open, mut doubts) = (Vec::new(), 0);
+        for group in level.clusters(places, &conditions, change) {
+            let is_near = group.iter().any(|&place| excess(place) + MARGIN * conditions[place] * change >= 0.0);
+            let decays = !is_near || level.stays_inside(&group, region, change);
+            if !decays || outermost.is_some_and(|place| group.contains(&place)) {
+                open.push((group, decays));
+            }
+        }
+        for (done, batch) in open.chunks(BATCH).enumerate() {
+            (self.progress)("eigenvectors", (done * BATCH) as f64 / open.len() as f64);
+            let groups: Vec<Vec<usize>> = batch.iter().map(|one| one.0.clone()).collect();
+            for ((group, decays), (bases, cluster)) in batch.iter().zip(self.restrictions(level, &groups, rounding)) {
+                let unknown = Examined {
+                    value: level.values[group[0]],
+                    accuracy: Accuracy::UNKNOWN,
+                    finding: Finding::Doubtful(Doubt::IllConditioned),
+                };
+                let mut examined = cluster.as_ref().map_or(unknown, |cluster| cluster.examine(region, change));
+                if *decays {
+                    examined.finding = Finding::Decays;
+                } else if let (Finding::Doubtful(_), Some(cluster), true) =
+                    (examined.finding, &cluster, doubts < MOST_DOUBTS)
+                {
+                    examined = self.second_opinion(level, group, cluster, examined, rounding);
+                    doubts += 1;
+                }
+                if examined.value.im.abs() <= f64::EPSILON * level.size {
+                    examined.value.im = 0.0;
+                }
+                survey.examined.push(examined);
+                survey.neutral.extend(
+                    (self.keeps_subspaces && examined.finding == Finding::Neutral).then_some((examined, bases)),
+                );
+            }
+        }
+    }
+
+    /// Tries the costlier ways to settle a doubtful cluster.
+    fn second_opinion(
+        &self,
+        level: &Level,
+        group: &[usize],
+        cluster: &Cluster,
+        doubtful: Examined,
+        rounding: f64,
+    ) -> Examined {
+        let (region, value) = (self.region, doubtful.value);
+        if group.len() == 1 {
+            let is_neutral = Vectors::of(self.matrix.matrix, value)
+                .is_some_and(|vectors| vectors.is_neutral(self.matrix, region, value, level.gap(group)));
+            return if is_neutral { Examined { finding: Finding::Neutral, ..doubtful } } else { doubtful };
+        }
+        // Jordan blocks on both sides of the axis can end up in one cluster.
+        let outermost = cluster.outermost(region, Finding::Grows);
+        let excess = region.excess(outermost.value);
+        if excess > 0.0 && level.is_cut_off(outermost.value, region, rounding + level.input) {
+            return Examined {
+                accuracy: Accuracy { computed: 0.5 * excess, from_input: 0.0, ..outermost.accuracy },
+                ..outermost
+            };
+        }
+        doubtful
+    }
+
+    /// Each group's subspaces, and the block's restriction to them.
+    fn restrictions(&self, level: &Level, groups: &[Vec<usize>], nearest: f64) -> Vec<(Bases, Option<Cluster>)> {
+        let mut found = level.lifted(level.schur.subspaces(groups, nearest));
+        let mut first = 0;
+        let mut all = Vec::new();
+        for size in groups.iter().map(Vec::len) {
+            let bases = Bases::new(found.right.subcols(first, size), found.left.subcols(first, size));
+            found.right.subcols_mut(first, size).copy_from(&bases.right);
+            all.push((first, bases));
+            first += size;
+        }
+        let images = self.matrix.image(found.right.as_ref());
+        let restrict = |((first, bases), group): ((usize, Bases), &Vec<usize>)| {
+            let cluster = Cluster::new(
+                self.matrix,
+                &bases,
+                images.subcols(first, group.len()),
+                self.region,
+                level.noise,
+                level.gap(group),
+            );
+            (bases, cluster)
+        };
+        all.into_iter().zip(groups).map(restrict).collect()
+    }
+}
