@@ -8,6 +8,7 @@ mod product;
 mod qr;
 pub mod schur;
 mod skew;
+mod symmetric;
 #[cfg(test)]
 pub mod tests;
 mod time_reversal;
@@ -39,6 +40,7 @@ keyword! {
     /// How a spectrum was computed.
     pub enum Route {
         Skew = "skew",
+        Symmetric = "symmetric",
         Product = "product",
         General = "general",
         Dense = "dense",
@@ -58,8 +60,8 @@ pub struct Spectrum {
     pub eigenvalues: Vec<Eigenvalue>,
     /// The route of the largest block.
     pub route: Route,
-    /// The measured defect of the structure that the route relies on: ‖S + Sᵀ‖∞ for the skew route, and
-    /// ‖S + P S P‖∞, with the exchange P of the components, for the product route.
+    /// The measured defect of the structure that the route relies on: ‖S + Sᵀ‖∞ for the skew route, ‖S − Sᵀ‖∞
+    /// for the symmetric one, and ‖S + P S P‖∞, with the exchange P of the components, for the product route.
     pub defect: Option<f64>,
 }
 
@@ -114,6 +116,11 @@ fn solve(matrix: &Sparse, solver: Solver, progress: Progress) -> Result<(Vec<Com
     progress("eigenvalues", 0.0);
     if solver == Solver::Dense {
         return Ok((cross_check(matrix, progress)?, Route::Dense, None));
+    }
+    let asymmetry = matrix.minus(&matrix.transposed()).norm();
+    if matrix.rows() > 1 && asymmetry <= symmetric::NEGLIGIBLE * matrix.norm() {
+        let values = symmetric::eigenvalues(matrix, progress)?;
+        return Ok((values.into_iter().map(Complex64::from).collect(), Route::Symmetric, Some(asymmetry)));
     }
     if let Some(halves) = Halves::find(matrix) {
         let asymmetry = matrix.plus(&matrix.transposed()).norm();

@@ -139,7 +139,10 @@ fn back_substitution(t: MatRef<Complex64>, groups: &[Vec<usize>], nearest: f64) 
         for (j, &(group, number, first)) in columns.iter().enumerate().filter(|(_, column)| column.0[column.1] >= top) {
             let (own, sum) = (group[number], sums.col_as_slice_mut(j));
             let add = |sum: &mut [Complex64], column: &[Complex64], factor: Complex64| {
-                sum.iter_mut().zip(column).for_each(|(sum, entry)| *sum += entry * factor)
+                vectorised(
+                    #[inline(always)]
+                    || sum.iter_mut().zip(column).for_each(|(sum, entry)| *sum += entry * factor),
+                )
             };
             for earlier in (0..number).filter(|&earlier| group[earlier] >= below) {
                 add(sum, &x.col_as_slice(first + earlier)[top..], -couplings[j][earlier]);

@@ -39,6 +39,7 @@ fn route(summary: &Summary) -> String {
     let defect = or_dash(summary.structure_defect, rough);
     or_dash(summary.solver, |route| match route {
         Route::Skew => format!("skew: real parts are exactly 0, as ‖S + Sᵀ‖∞ = {defect}"),
+        Route::Symmetric => format!("symmetric: ‖S − Sᵀ‖∞ is only {defect}"),
         Route::Product => format!("product: half size, as exchanging the components negates S to {defect}"),
         Route::General => "general: multishift QR".into(),
         Route::Dense => "dense: faer's general eigensolver".into(),

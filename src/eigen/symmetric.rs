@@ -1,0 +1,21 @@
+//! A symmetric matrix, as heat and wave operators are: its eigenvalues are real.
+
+use super::faer_solvers;
+use super::qr::tridiagonal::Tridiagonal;
+use crate::algebra::dense::Dense;
+use crate::algebra::{Progress, Sparse};
+use crate::error::Result;
+
+/// An asymmetry below this share of ‖S‖∞ is rounding. Leaving it out moves eigenvalues at second order.
+pub const NEGLIGIBLE: f64 = 1e-13;
+
+/// The eigenvalues of the symmetric part.
+pub fn eigenvalues(matrix: &Sparse, progress: Progress) -> Result<Vec<f64>> {
+    // At size 1, nothing that matters underflows.
+    let (size, unit) = (matrix.rows(), matrix.norm().log2().floor().exp2());
+    let mut dense = Dense::new(&matrix.plus(&matrix.transposed()).scaled(0.5 / unit))?;
+    let reduced =
+        Tridiagonal::reduce(dense.view(), &|left| progress("eigenvalues", 1.0 - (left as f64 / size as f64).powi(3)));
+    let values = faer_solvers::tridiagonal_eigenvalues(&reduced.diagonal, &reduced.subdiagonal)?;
+    Ok(values.into_iter().map(|value| value * unit).collect())
+}
