@@ -1,5 +1,7 @@
 //! Numbers as people read them in a sentence.
 
+use num_complex::Complex64;
+
 /// Five significant digits, with an exponent only where it helps.
 pub fn number(value: f64) -> String {
     match value.abs() {
@@ -12,4 +14,22 @@ pub fn number(value: f64) -> String {
 /// Two significant digits, for errors and tolerances.
 pub fn rough(value: f64) -> String {
     if value == 0.0 { "0".into() } else { format!("{value:.1e}") }
+}
+
+/// Up to four significant digits, without trailing zeros.
+pub fn short(value: f64) -> String {
+    let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) {
+        (rounded + 0.0).to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}
+/// A complex number, or its real part if that is all.
+pub fn complex(value: Complex64) -> String {
+    if value.im == 0.0 {
+        number(value.re)
+    } else {
+        format!("{} {} {}i", number(value.re), if value.im > 0.0 { '+' } else { '-' }, number(value.im.abs()))
+    }
 }

@@ -6,6 +6,7 @@ pub mod cholesky;
 pub mod complex;
 pub mod definite;
 pub mod dense;
+pub mod field;
 pub mod lu;
 mod parallel;
 pub mod precision;

@@ -212,6 +212,10 @@ impl Sparse {
         self.merged(other, |value| -value)
     }
 
+    pub fn magnitudes(&self) -> Self {
+        self.map(|_, _, value| value.abs())
+    }
+
     /// ‖·‖∞, the largest sum of magnitudes in a row.
     pub fn norm(&self) -> f64 {
         largest((0..self.rows()).map(|i| self.row(i).map(|(_, value)| value.abs()).sum()))

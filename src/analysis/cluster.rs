@@ -47,6 +47,8 @@ pub struct Cluster {
     diagonal: Vec<Complex64>,
     /// ‖B − diag B‖₂. It is zero for a repeated eigenvalue with a full set of vectors.
     coupling: f64,
+    /// ‖B²‖₂, where linear drift is accepted.
+    square: Option<f64>,
     /// The error of B.
     accuracy: Accuracy,
     /// The part of that which is the computation's own.
@@ -72,6 +74,8 @@ impl Cluster {
         if !restricted.is_all_finite() {
             return None;
         }
+        let square =
+            (region == Region::LeftHalfPlaneWithDrift).then(|| spectral_norm((&restricted * &restricted).as_ref()));
         let residual = (image - right * &restricted).norm_l2();
         let diagonal: Vec<Complex64> = (0..size).map(|k| std::mem::take(&mut restricted[(k, k)])).collect();
         let (condition, allowance) = (spectral_norm(left), matrix.allowance(right, left));
@@ -87,6 +91,7 @@ impl Cluster {
         }
         Some(Self {
             diagonal,
+            square,
             coupling: spectral_norm(restricted.as_ref()),
             accuracy: Accuracy { residual, condition, computed: allowance + unconverged, from_input },
             own_error: allowance * (0.25 * ARITHMETIC / ROUNDING) + unconverged,
@@ -145,6 +150,12 @@ impl Cluster {
             _ if excess < -self.reach(error) => Finding::Decays,
             (true, true) if is_trusted => Finding::Neutral,
             (true, false) if excess > outermost.accuracy.computed => Finding::Doubtful(Doubt::Rounded),
+            (false, _)
+                if self.square.is_some_and(|square| square <= 8.0 * accuracy.computed * self.coupling)
+                    && mean.norm() <= accuracy.computed =>
+            {
+                return as_mean(Finding::Neutral);
+            }
             (false, _) if region.excess(mean).abs() <= error && accuracy.condition < MOST_MAGNIFIED.powi(2) => {
                 return Examined { value: mean, finding: Finding::Doubtful(Doubt::Defective), ..outermost };
             }

@@ -5,11 +5,13 @@ use num_complex::Complex64;
 use super::eigenpair::{Accuracy, Doubt, Examined, Finding, Vectors};
 use super::form::Form;
 use super::operator::Rounding;
+use super::problem::Problem;
 use super::region::Region;
 use super::resonance::Network;
-use super::rounding::Uncertain;
+use super::rounding::{ROUNDING, Uncertain};
 use super::survey::{Survey, Surveyor};
-use crate::algebra::{Progress, Sparse, least};
+use crate::algebra::field::Field;
+use crate::algebra::{Progress, least};
 use crate::eigen::blocks::Block;
 use crate::eigen::{Eigenvalue, Spectrum};
 use crate::error::Result;
@@ -22,11 +24,8 @@ const LARGE_BLOCK: usize = 200;
 const VERY_GRADED: f64 = 1e8;
 
 pub struct Judge<'a> {
-    pub matrix: &'a Sparse,
+    pub problem: &'a Problem,
     pub blocks: &'a [Block],
-    /// The rounding of the input, scaled as the matrix is.
-    pub input: Option<Rounding>,
-    pub region: Region,
     /// The growth that the user accepts.
     pub tolerance: Option<f64>,
     pub progress: Progress<'a>,
@@ -58,9 +57,14 @@ impl Standing {
 impl Judge<'_> {
     /// The worst finding. One growing eigenvalue settles it; anything else takes all of them.
     pub fn decisive(&self, spectrum: &mut Spectrum) -> Result<Option<Examined>> {
-        let growth = |z: &Eigenvalue| self.region.growth(z.value);
-        // Conjugates have the same error.
-        let mut fastest: Vec<Eigenvalue> = spectrum.eigenvalues.iter().copied().filter(|z| z.value.im >= 0.0).collect();
+        let growth = |z: &Eigenvalue| self.problem.region.growth(z.value);
+        // A real matrix's conjugate eigenvalues have the same error.
+        let mut fastest: Vec<Eigenvalue> = spectrum
+            .eigenvalues
+            .iter()
+            .copied()
+            .filter(|z| z.value.im >= 0.0 || self.problem.field == Field::Complex)
+            .collect();
         fastest.sort_by(|a, b| growth(b).total_cmp(&growth(a)));
         let suspects = fastest.iter().take(TRIED_ALONE).filter(|z| growth(z) > self.tolerance.unwrap_or(0.0));
         if let Some(growing) =
@@ -68,7 +72,7 @@ impl Judge<'_> {
         {
             return Ok(Some(growing));
         }
-        let network = Network::new(self.matrix, self.blocks);
+        let network = Network::new(&self.problem.matrix, self.blocks);
         let (mut examined, mut neutral) = (Vec::new(), Vec::new());
         for block in 0..self.blocks.len() {
             let is_linked = network.is_linked(block);
@@ -85,9 +89,14 @@ impl Judge<'_> {
             neutral.push(survey.neutral);
         }
         examined.extend(network.resonance(&neutral));
-        let rank = |one: &Examined| (self.standing(one), self.region.growth(one.value));
+        let rank = |one: &Examined| (self.standing(one), self.problem.region.growth(one.value));
         let worst = examined.into_iter().max_by(|a, b| rank(a).0.cmp(&rank(b).0).then(rank(a).1.total_cmp(&rank(b).1)));
-        Ok(worst.map(|worst| Examined { value: Complex64::new(worst.value.re, worst.value.im.abs()), ..worst }))
+        // The real form of a complex matrix has each eigenvalue's conjugate too, which the matrix need not have.
+        let distance = |value: Complex64| least(fastest.iter().map(|z| (z.value - value).norm()));
+        Ok(worst.map(|worst| Examined {
+            value: if distance(worst.value) <= distance(worst.value.conj()) { worst.value } else { worst.value.conj() },
+            ..worst
+        }))
     }
 
     /// Computes again the slow eigenvalues that stiff rows have drowned, where no verdict needs them.
@@ -98,22 +107,26 @@ impl Judge<'_> {
     }
 
     fn standing(&self, examined: &Examined) -> Standing {
-        Standing::of(examined, self.region, self.tolerance)
+        Standing::of(examined, self.problem.region, self.tolerance)
     }
 
     fn uncertain(&self, block: usize) -> Uncertain<'_> {
         let block = &self.blocks[block];
         Uncertain::new(
             &block.matrix,
-            self.input.as_ref().map(|input| Rounding { bounds: block.part_of(&input.bounds), ..*input }),
+            self.problem.input.as_ref().map(|input| Rounding { bounds: block.part_of(&input.bounds), ..*input }),
         )
     }
 
     fn survey(&self, block: usize, keeps_subspaces: bool, spectrum: &mut Spectrum) -> Result<Survey> {
-        let surveyor =
-            Surveyor { matrix: &self.uncertain(block), region: self.region, keeps_subspaces, progress: self.progress };
+        let surveyor = Surveyor {
+            matrix: &self.uncertain(block),
+            region: self.problem.region,
+            keeps_subspaces,
+            progress: self.progress,
+        };
         let mut survey = surveyor.survey()?;
-        if survey.is_refined {
+        if survey.is_refined && self.problem.field == Field::Real {
             spectrum.replace(block, std::mem::take(&mut survey.eigenvalues));
         }
         Ok(survey)
@@ -124,8 +137,10 @@ impl Judge<'_> {
         let matrix = &self.blocks[block].matrix;
         matrix.rows() >= LARGE_BLOCK && {
             let rows = self.uncertain(block);
+            let is_symmetric = || matrix.minus(&matrix.transposed()).norm() <= ROUNDING * rows.lightest();
             rows.heaviest() <= VERY_GRADED * rows.lightest()
-                && Form::symmetric_part(matrix, |_, _| 1.0, &rows.rows).is_at_most(0.0) == Some(true)
+                && (self.problem.region != Region::NegativeAxis || is_symmetric())
+                && Form::symmetric_part(matrix, |_, _| 1.0, &rows.rows, None).is_at_most(0.0) == Some(true)
         }
     }
 
@@ -137,7 +152,7 @@ impl Judge<'_> {
         let mut distances: Vec<f64> = neighbours.map(|z| (z.value - value).norm()).collect();
         distances.sort_by(f64::total_cmp);
         let gap = least(distances.into_iter().skip(1));
-        let mut found = Vectors::of(matrix.matrix, value)?.examine(&matrix, self.region, gap);
+        let mut found = Vectors::of(matrix.matrix, value)?.examine(&matrix, self.problem.region, gap);
         let miss = (found.value - value).norm();
         let is_confirmed = miss <= found.accuracy.computed.max(1e-9 * value.norm());
         (found.value, found.accuracy.computed) = (value, found.accuracy.computed + miss);

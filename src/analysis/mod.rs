@@ -6,7 +6,10 @@ pub mod energy;
 mod form;
 mod judge;
 mod level;
+pub mod mode;
+pub mod norm;
 pub mod operator;
+mod problem;
 mod region;
 mod resonance;
 pub mod rk4;
@@ -15,3 +18,4 @@ mod survey;
 #[cfg(test)]
 mod tests;
 pub mod verdict;
+mod weighted;

@@ -2,14 +2,17 @@
 
 use num_complex::Complex64;
 
-use super::eigenpair::{Examined, Vectors};
+use super::eigenpair::{Examined, Finding, Vectors};
 use super::energy::{Energy, Estimate};
 use super::judge::{Judge, Standing};
-use super::operator::{Operator, Rounding};
+use super::mode::Mode;
+use super::norm::NormRounding;
+use super::operator::{Operator, System};
+use super::problem::Problem;
 use super::region::Region;
 use super::rk4;
 use super::rounding::ROUNDING;
-use crate::algebra::Progress;
+use crate::algebra::{Progress, largest};
 use crate::eigen::{self, Solver, Spectrum, blocks};
 use crate::error::Result;
 use crate::keyword::keyword;
@@ -65,48 +68,103 @@ pub struct Analysis {
     pub spectrum: Option<Spectrum>,
     /// The eigenvalue that the verdict rests on, unless the energy estimate holds.
     pub decisive: Option<Examined>,
-    /// The unit eigenvector of S for the decisive eigenvalue of an unstable setup.
-    pub mode: Option<Vec<Complex64>>,
+    /// The decisive mode of an unstable setup.
+    pub mode: Option<Mode>,
+    /// Whether a stable second-order system has an M with a null space, in which u can drift linearly.
+    pub drifts: bool,
 }
 
 impl Analysis {
     pub fn of(operator: &Operator, settings: Settings, depth: Depth, progress: Progress) -> Result<Self> {
         progress("energy estimate", 0.0);
-        operator.size()?;
+        operator.main_term().size()?;
+        operator.damping_term().map(|term| term.size()).transpose()?;
         let energy = Energy::of(operator, settings.tolerance);
         let mut analysis = Self {
             verdict: if energy.holds() { Verdict::Stable } else { Verdict::Undecided },
             tolerance: settings.tolerance.unwrap_or(energy.rounding),
             is_tolerated: energy.estimate == Estimate::WithinTolerance,
+            drifts: energy.is_singular,
             energy,
             spectrum: None,
             decisive: None,
             mode: None,
         };
-        if depth == Depth::Verdict && (energy.holds() || operator.unknowns() > eigen::MOST_UNKNOWNS) {
-            return Ok(analysis);
+        let most = if analysis.energy.holds() { eigen::QUICK_UNKNOWNS } else { eigen::MOST_UNKNOWNS };
+        if depth == Depth::Spectrum || (!analysis.is_settled(operator) && operator.eigenproblem_size() <= most) {
+            analysis.add_spectrum(operator, settings, depth, progress)?;
         }
-        eigen::refuse_oversize(operator.unknowns())?;
-        let matrix = operator.scaled(&operator.matrix);
-        let blocks = blocks::split(&matrix);
-        let mut spectrum = Spectrum::of(&matrix, &blocks, settings.solver, progress)?;
-        let input =
-            operator.rounding.as_ref().map(|input| Rounding { bounds: operator.scaled(&input.bounds), ..*input });
-        let region = Region::LeftHalfPlane;
-        let judge = Judge { matrix: &matrix, blocks: &blocks, input, region, tolerance: settings.tolerance, progress };
-        if energy.holds() {
-            judge.refine(&mut spectrum)?;
-        } else if let Some(decisive) = judge.decisive(&mut spectrum)? {
-            analysis.conclude(decisive, region, settings.tolerance);
-        }
-        if let (Verdict::Unstable, Depth::Spectrum, Some(decisive)) = (analysis.verdict, depth, analysis.decisive) {
-            analysis.mode = Vectors::of(&matrix, decisive.value).map(|vectors| vectors.right.col_as_slice(0).to_vec());
-        }
-        Ok(Self { spectrum: Some(spectrum), ..analysis })
+        Ok(analysis)
     }
 
-    fn conclude(&mut self, decisive: Examined, region: Region, tolerance: Option<f64>) {
-        let standing = Standing::of(&decisive, region, tolerance);
+    /// Whether the energy estimate leaves the eigenvalues nothing to add. A norm with fewer digits than
+    /// the matrix excuses growth that the matrix itself may resolve.
+    fn is_settled(&self, operator: &Operator) -> bool {
+        let is_coarser =
+            |norm: &NormRounding| operator.precision().is_none_or(|own| own.digits() > norm.precision.digits());
+        self.energy.holds()
+            && !(self.energy.estimate == Estimate::Excused && operator.norm_rounding.as_ref().is_some_and(is_coarser))
+    }
+
+    fn add_spectrum(
+        &mut self,
+        operator: &Operator,
+        settings: Settings,
+        depth: Depth,
+        progress: Progress,
+    ) -> Result<()> {
+        eigen::refuse_oversize(operator.eigenproblem_size())?;
+        let problem = Problem::of(operator);
+        let blocks = blocks::split(&problem.matrix, problem.field);
+        let mut spectrum = Spectrum::of(&problem.matrix, &blocks, problem.field, settings.solver, progress)?;
+        let judge = Judge { problem: &problem, blocks: &blocks, tolerance: settings.tolerance, progress };
+        let mut rounding = ROUNDING * problem.matrix.norm();
+        let decisive = if self.is_settled(operator) {
+            judge.refine(&mut spectrum).map(|()| None)?
+        } else {
+            judge.decisive(&mut spectrum)?
+        };
+        let overrules = |found: &Examined| Standing::of(found, problem.region, settings.tolerance) == Standing::Growing;
+        if let Some(decisive) = decisive.filter(|found| !self.energy.holds() || overrules(found)) {
+            if self.energy.holds() {
+                (self.energy.estimate, self.drifts) = (Estimate::Fails, false);
+            }
+            self.conclude(&problem, decisive, settings.tolerance);
+            rounding = if decisive.finding == Finding::Grows {
+                decisive.accuracy.computed
+            } else {
+                ROUNDING * largest(blocks.iter().map(|block| block.matrix.norm()))
+            };
+            if (self.verdict, depth) == (Verdict::Unstable, Depth::Spectrum) {
+                let vectors = Vectors::of(&problem.matrix, decisive.value);
+                self.mode = vectors.map(|vectors| {
+                    Mode::of(operator, problem.region.exponent(decisive.value), vectors.right.col_as_slice(0))
+                });
+            }
+        }
+        if operator.system == System::SecondOrder {
+            self.take_roots(&mut spectrum, problem.region, rounding);
+        }
+        self.spectrum = Some(spectrum);
+        Ok(())
+    }
+
+    /// Turns a second-order system's eigenvalues into exponents. What is only rounding is taken out first,
+    /// since a root, or the Jordan block of a drift, would magnify it.
+    fn take_roots(&mut self, spectrum: &mut Spectrum, region: Region, rounding: f64) {
+        let is_sound = self.verdict == Verdict::Stable && !self.is_tolerated;
+        self.drifts |=
+            is_sound && !self.energy.holds() && spectrum.eigenvalues.iter().any(|z| z.value.norm() <= rounding);
+        spectrum.map(|value| {
+            let excess = region.excess(value);
+            let is_rounding = excess > 0.0 && (is_sound || excess <= rounding.max(ROUNDING * value.norm()));
+            let exponent = region.exponent(if is_rounding { region.edge(value) } else { value });
+            [exponent].into_iter().chain((region == Region::NegativeAxis).then_some(-exponent))
+        });
+    }
+
+    fn conclude(&mut self, problem: &Problem, decisive: Examined, tolerance: Option<f64>) {
+        let (standing, decisive) = (Standing::of(&decisive, problem.region, tolerance), problem.exponent(decisive));
         self.verdict = match standing {
             Standing::Sound | Standing::Tolerated => Verdict::Stable,
             Standing::Open => Verdict::Undecided,
@@ -121,7 +179,7 @@ impl Analysis {
         if self.energy.holds() { Evidence::Energy } else { Evidence::Spectrum }
     }
 
-    /// The scaled eigenvalues, rightmost first; none if they were not needed.
+    /// The scaled exponents λ of e^{λt}, rightmost first; none if they were not needed.
     pub fn eigenvalues(&self) -> impl Iterator<Item = Complex64> + Clone {
         self.spectrum.iter().flat_map(|spectrum| &spectrum.eigenvalues).map(|eigenvalue| eigenvalue.value)
     }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::declare::{Declaration, Role, options};
 use super::value::{Expect, Kind, Length, NonNegative, Points, Share, Value};
+use crate::analysis::operator::System;
 use crate::eigen::Solver;
 use crate::error::{Error, Result};
 use crate::keyword::keyword;
@@ -54,10 +55,18 @@ options! {
     Matrix = "matrix" => matrix: PathBuf, Matrix,
         flag("FILE", "A whole operator M from another code");
     Norm = "norm" => norm: PathBuf, Matrix,
-        flag("FILE", "Its diagonal norm W [default: the identity]"),
+        flag("FILE", "Its norm W: weights, or a symmetric positive definite matrix [default: the identity]"),
         follows[Matrix];
     Scale = "scale" => scale: Length, Matrix,
         flag("H", "With --matrix, the length that stands for h_R [default: 1]"),
+        follows[Matrix];
+    System = "system" => system: System, Matrix,
+        flag("KIND", "With --matrix, w_t = M w or u_tt = M u + E u_t [default: first-order]");
+    Damping = "damping" => damping: PathBuf, Matrix,
+        flag("FILE", "E of a second-order system [default: zero]"),
+        follows[Matrix];
+    Coordinates = "coordinates" => coordinates: PathBuf, Matrix,
+        flag("FILE", "With --matrix, one or two coordinates for each unknown, to draw the mode over"),
         follows[Matrix];
     Tolerance = "tolerance" => tolerance: NonNegative, Analysis,
         flag("X", "Flag scaled real parts above this [default: what rounding could cause]");

@@ -62,6 +62,11 @@ impl Console {
         print(&if self.json { json(document) } else { text() })
     }
 
+    /// Warns without tearing the progress bars.
+    pub fn warn(&self, text: &str) {
+        self.bars.suspend(|| warn(text));
+    }
+
     /// Runs `work` with a progress bar that goes away afterwards.
     pub fn with_progress<T>(&self, name: &str, work: impl FnOnce(Progress) -> T) -> T {
         let style = ProgressStyle::with_template("{spinner} {prefix}  {msg:16} {wide_bar} {elapsed:>3}")

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use super::console::{self, Console};
 use super::flags::Flags;
 use super::{Status, selection};
-use crate::algebra::Sparse;
+
 use crate::error::Result;
 use crate::formats::matrix::market;
 use crate::formats::output::Batch;
@@ -30,15 +30,16 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let folder = arguments.out.unwrap_or_else(|| selected.folder(&arguments.flags));
     let setup = &selected.case.setup;
     let operator = setup.operator()?;
-    let norm = Sparse::diagonal(operator.norm.iter().copied());
+    let norm = operator.norm_matrix();
     let pair = setup
         .scheme()
         .map(|scheme| scheme.pair.on(scheme.points))
         .map(|pair| [pair.fine_to_coarse.floats(), pair.coarse_to_fine.floats()]);
     let mut files = vec![
-        ("operator.mtx", &operator.matrix, format!("M of w_t = M w, unscaled; h_R = {}", operator.scale)),
-        ("norm.mtx", &norm, "W, the diagonal norm".into()),
+        ("operator.mtx", &operator.matrix, format!("M of {}, unscaled; h_R = {}", operator.equation(), operator.scale)),
+        ("norm.mtx", &norm, "W, the norm".into()),
     ];
+    files.extend(operator.damping.as_ref().map(|damping| ("damping.mtx", &damping.matrix, "E, the damping".into())));
     if let Some([down, up]) = &pair {
         files.extend([
             ("f2c.mtx", down, "I_F2C, fine to coarse".into()),
@@ -49,16 +50,23 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     console.with_progress(&selected.name, |progress| {
         progress("writing", 0.0);
         files.iter().try_for_each(|(name, matrix, about)| {
-            batch.stream(folder.join(name), |out| market::write(out, matrix, about))
+            batch.stream(folder.join(name), |out| market::write(out, matrix, operator.field, about))
         })
     })?;
     batch.commit()?;
     let paths: Vec<String> = files.iter().map(|file| folder.join(file.0).display().to_string()).collect();
     let document = serde_json::json!({ "unknowns": operator.unknowns(), "h_fine": operator.scale, "files": paths });
     console.result(&document, || {
-        let lines = files
-            .iter()
-            .map(|(name, matrix, about)| (*name, format!("{about} ({}×{})", matrix.rows(), matrix.columns())));
+        let lines = files.iter().map(|(name, matrix, about)| {
+            (
+                *name,
+                format!(
+                    "{about} ({}×{})",
+                    matrix.rows() / operator.field.width(),
+                    matrix.columns() / operator.field.width()
+                ),
+            )
+        });
         facts(lines.collect()) + &console::wrote(&folder)
     })?;
     Ok(Status::Success)

@@ -34,9 +34,11 @@ pub fn studies(cases: &[Selected], depth: Depth, budget: &Budget, console: &Cons
 
 pub fn study(one: &Selected, depth: Depth, console: &Console) -> Result<Study> {
     // Inside the pool, so that its threads are all that work, and idle ones help whichever study is left.
-    rayon::scope(|_| {
+    let study = rayon::scope(|_| {
         console.with_progress(&one.name, |progress| Study::new(one.name.clone(), one.case.clone(), depth, progress))
-    })
+    })?;
+    study.warnings.iter().for_each(|warning| console.warn(&format!("{}: {warning}", one.name)));
+    Ok(study)
 }
 
 struct Queue {

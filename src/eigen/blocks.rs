@@ -6,6 +6,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::balance::{self, Scale};
+use crate::algebra::field::{self, Field};
 use crate::algebra::{Sparse, largest, least};
 
 /// Scales within this many powers of two of each other cost the eigenvalues no accuracy that matters.
@@ -40,7 +41,22 @@ impl Block {
 }
 
 /// The irreducible blocks. The rows of each read only its own unknowns and those of earlier blocks.
-pub fn split(matrix: &Sparse) -> Vec<Block> {
+pub fn split(matrix: &Sparse, field: Field) -> Vec<Block> {
+    if field == Field::Real {
+        return irreducible(matrix);
+    }
+    // The two parts of a complex unknown stay together, and share a scale.
+    let [real, imaginary] = field::parts(matrix);
+    let sizes = real.magnitudes().plus(&imaginary.magnitudes()).map(|i, j, _| real.at(i, j).hypot(imaginary.at(i, j)));
+    let doubled = |block: Block| {
+        let unknowns: Vec<usize> = block.unknowns.iter().flat_map(|unknown| [2 * unknown, 2 * unknown + 1]).collect();
+        let scales: Vec<Scale> = block.scales.iter().flat_map(|&scale| [scale; 2]).collect();
+        Block { matrix: balance::similar(&matrix.restricted(&unknowns), &scales), unknowns, scales }
+    };
+    irreducible(&sizes).into_iter().map(doubled).collect()
+}
+
+fn irreducible(matrix: &Sparse) -> Vec<Block> {
     let mut graph = DiGraph::<(), ()>::with_capacity(matrix.rows(), matrix.stored());
     let nodes: Vec<NodeIndex> = (0..matrix.rows()).map(|_| graph.add_node(())).collect();
     graph.extend_with_edges(matrix.entries().filter(|entry| *entry.2 != 0.0).map(|(i, j, _)| (nodes[i], nodes[j])));

@@ -34,6 +34,15 @@ pub fn eigenvalues(matrix: MatRef<f64>) -> Result<Vec<Complex64>> {
     Ok((0..size).map(|i| Complex64::new(re[i], im[i])).collect())
 }
 
+pub fn complex_eigenvalues(matrix: MatRef<Complex64>) -> Result<Vec<Complex64>> {
+    let (size, par, none) = (matrix.nrows(), parallelism(), ComputeEigenvectors::No);
+    let mut values = Diag::zeros(size);
+    let mut scratch = MemBuffer::new(evd::evd_scratch::<Complex64>(size, none, none, par, Default::default()));
+    evd::evd_cplx(matrix, values.as_mut(), None, None, par, MemStack::new(&mut scratch), Default::default())
+        .map_err(no_convergence)?;
+    Ok(values.column_vector().iter().copied().collect())
+}
+
 /// Reads the lower triangle.
 pub fn symmetric_eigenvalues(matrix: MatRef<f64>) -> Result<Vec<f64>> {
     let (size, par) = (matrix.nrows(), parallelism());

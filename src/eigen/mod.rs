@@ -6,6 +6,7 @@ pub mod faer_solvers;
 mod near_zero;
 mod product;
 mod qr;
+mod route;
 pub mod schur;
 mod skew;
 mod symmetric;
@@ -17,35 +18,17 @@ use num_complex::Complex64;
 
 use crate::algebra::Progress;
 use crate::algebra::Sparse;
+use crate::algebra::field::Field;
 use blocks::Block;
 
 use crate::error::{Error, Result, memory};
-use crate::keyword::keyword;
-use time_reversal::Halves;
+
+pub use route::{Route, Solver};
 
 /// The most unknowns of a full spectrum.
 pub const MOST_UNKNOWNS: usize = 20_000;
-
-keyword! {
-    #[derive(Default)]
-    pub enum Solver {
-        #[default]
-        Auto = "auto",
-        /// faer's general eigensolver as a cross-check, whatever the structure.
-        Dense = "dense",
-    }
-}
-
-keyword! {
-    /// How a spectrum was computed.
-    pub enum Route {
-        Skew = "skew",
-        Symmetric = "symmetric",
-        Product = "product",
-        General = "general",
-        Dense = "dense",
-    }
-}
+/// Up to this size a full spectrum takes less than a minute.
+pub const QUICK_UNKNOWNS: usize = 5000;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Eigenvalue {
@@ -84,11 +67,10 @@ pub fn refuse_oversize(unknowns: usize) -> Result<()> {
 }
 
 impl Spectrum {
-    pub fn of(whole: &Sparse, blocks: &[Block], solver: Solver, progress: Progress) -> Result<Self> {
+    pub fn of(whole: &Sparse, blocks: &[Block], field: Field, solver: Solver, progress: Progress) -> Result<Self> {
         let (mut spectrum, mut most) = (Self { eigenvalues: Vec::new(), route: Route::General, defect: None }, 0);
         for (block, matrix) in blocks.iter().map(|block| block.for_solver(whole)).enumerate() {
-            let (values, route, defect) = solve(&matrix, solver, progress)?;
-            verify(&matrix, &values)?;
+            let route::Solved { values, route, defect } = route::solve(&matrix, field, solver, progress)?;
             if values.len() > most {
                 (spectrum.route, spectrum.defect, most) = (route, defect, values.len());
             }
@@ -105,61 +87,16 @@ impl Spectrum {
         self.sort();
     }
 
+    /// Puts any number of values in the place of each eigenvalue.
+    pub fn map<I: IntoIterator<Item = Complex64>>(&mut self, values: impl Fn(Complex64) -> I) {
+        let replaced = |z: Eigenvalue| values(z.value).into_iter().map(move |value| Eigenvalue { value, ..z });
+        self.eigenvalues = self.eigenvalues.drain(..).flat_map(replaced).collect();
+        self.sort();
+    }
+
     fn sort(&mut self) {
         // Adding zero turns −0 into 0.
         self.eigenvalues.iter_mut().for_each(|eigenvalue| eigenvalue.value += Complex64::ZERO);
         self.eigenvalues.sort_by(|a, b| b.value.re.total_cmp(&a.value.re).then(b.value.im.total_cmp(&a.value.im)));
     }
-}
-
-fn solve(matrix: &Sparse, solver: Solver, progress: Progress) -> Result<(Vec<Complex64>, Route, Option<f64>)> {
-    progress("eigenvalues", 0.0);
-    if solver == Solver::Dense {
-        return Ok((cross_check(matrix, progress)?, Route::Dense, None));
-    }
-    let asymmetry = matrix.minus(&matrix.transposed()).norm();
-    if matrix.rows() > 1 && asymmetry <= symmetric::NEGLIGIBLE * matrix.norm() {
-        let values = symmetric::eigenvalues(matrix, progress)?;
-        return Ok((values.into_iter().map(Complex64::from).collect(), Route::Symmetric, Some(asymmetry)));
-    }
-    if let Some(halves) = Halves::find(matrix) {
-        let asymmetry = matrix.plus(&matrix.transposed()).norm();
-        if asymmetry <= time_reversal::NEGLIGIBLE * matrix.norm() {
-            return Ok((skew::eigenvalues(&halves.lower, progress)?, Route::Skew, Some(asymmetry)));
-        }
-        if let Some(values) = product::eigenvalues(&halves, progress)? {
-            return Ok((values, Route::Product, Some(halves.defect)));
-        }
-    }
-    Ok((qr::eigenvalues(matrix, progress)?, Route::General, None))
-}
-
-/// faer's eigenvalues. Its iteration stalls on some matrices, such as nearly decoupled rotations, and ours then stands in.
-fn cross_check(matrix: &Sparse, progress: Progress) -> Result<Vec<Complex64>> {
-    let unit = matrix.norm().max(f64::MIN_POSITIVE).log2().floor().exp2();
-    let matrix_of_size_one = matrix.scaled(unit.recip());
-    match faer_solvers::eigenvalues(matrix_of_size_one.to_dense().as_ref()) {
-        Ok(values) if verify(&matrix_of_size_one, &values).is_ok() => {
-            Ok(values.into_iter().map(|value| value * unit).collect())
-        }
-        _ => qr::eigenvalues(matrix, progress),
-    }
-}
-
-/// Holds the eigenvalues against the traces of the matrix and of its square. faer's solver does not
-/// report a QR iteration that failed, and the other routes deserve the same doubt.
-fn verify(matrix: &Sparse, values: &[Complex64]) -> Result<()> {
-    let (mut trace, mut square_trace, mut squares) = (0.0, 0.0, 0.0);
-    for (i, j, value) in matrix.entries() {
-        trace += if i == j { *value } else { 0.0 };
-        square_trace += value * matrix.at(j, i);
-        squares += value * value;
-    }
-    let sum: Complex64 = values.iter().sum();
-    let square_sum: Complex64 = values.iter().map(|z| z * z).sum();
-    // Written so that a NaN fails.
-    let sound = values.len() == matrix.rows()
-        && (sum - trace).norm() <= 1e-11 * (squares * values.len() as f64).sqrt()
-        && (square_sum - square_trace).norm() <= 1e-11 * squares + f64::MIN_POSITIVE;
-    if sound { Ok(()) } else { Err(faer_solvers::failure("its eigenvalues do not add up to the matrix's traces")) }
 }

@@ -1,8 +1,10 @@
 use faer::Mat;
 use num_complex::Complex64;
 
+use super::route::verify;
 use super::schur::{Schur, Subspaces};
-use super::{blocks, faer_solvers, qr, verify};
+use super::{blocks, faer_solvers, qr};
+use crate::algebra::field::Field;
 use crate::algebra::{Sparse, noise};
 
 pub fn random(size: usize, seed: u64) -> Mat<f64> {
@@ -91,6 +93,6 @@ fn the_schur_form_gives_invariant_subspaces_and_singular_values() {
 fn balancing_makes_a_long_convection_chain_symmetric() {
     let size = 2000;
     let entries = (1..size).flat_map(|i| [(i, i - 1, 19.0), (i - 1, i, 1.0)]);
-    let block = &blocks::split(&Sparse::from_entries(size, size, entries))[0];
+    let block = &blocks::split(&Sparse::from_entries(size, size, entries), Field::Real)[0];
     assert!(block.matrix.entries().all(|(_, _, value)| (value - 19f64.sqrt()).abs() < 1e-13));
 }

@@ -1,6 +1,7 @@
 //! What is analysed: a scheme of ours, or a whole operator from another code.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::scheme::Scheme;
 use crate::analysis::operator::Operator;
@@ -9,7 +10,7 @@ use crate::error::Result;
 #[derive(Clone, Debug)]
 pub enum Setup {
     Scheme(Box<Scheme>),
-    Matrix(Box<Operator>),
+    Matrix(Arc<Operator>),
 }
 
 impl Setup {
@@ -18,6 +19,19 @@ impl Setup {
             Self::Scheme(scheme) => Some(scheme),
             Self::Matrix(_) => None,
         }
+    }
+
+    /// The operator, if it came whole.
+    pub fn matrix(&self) -> Option<&Operator> {
+        match self {
+            Self::Scheme(_) => None,
+            Self::Matrix(operator) => Some(operator),
+        }
+    }
+
+    /// The size of the real matrix whose eigenvalues decide.
+    pub fn eigenproblem_size(&self) -> usize {
+        self.matrix().map_or(self.unknowns(), Operator::eigenproblem_size)
     }
 
     pub fn unknowns(&self) -> usize {

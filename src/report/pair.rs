@@ -5,7 +5,7 @@ use crate::design::measure::Errors;
 use crate::figures::{number, rough};
 use crate::model::scheme::Scheme;
 use crate::operators::conditions::Conditions;
-use crate::study::explanation::{not_contracting, not_preserving};
+use crate::study::causes::{not_contracting, not_preserving};
 
 pub fn conditions(conditions: &Conditions) -> String {
     let answer = |holds: bool| if holds { paint(GOOD, "yes") } else { paint(BAD, "no") };

@@ -5,6 +5,7 @@ use serde::Serialize;
 use crate::algebra::largest;
 use crate::algebra::precision::Precision;
 use crate::analysis::eigenpair::Accuracy;
+use crate::analysis::operator::Operator;
 use crate::analysis::verdict::{Evidence, Verdict};
 use crate::eigen::Route;
 use crate::operators::conditions::Conditions;
@@ -16,6 +17,8 @@ use crate::study::{Study, explanation, label};
 pub struct Summary {
     pub name: String,
     pub setup: String,
+    /// The equation that was judged.
+    pub equation: &'static str,
     pub verdict: Verdict,
     pub evidence: Evidence,
     pub unknowns: usize,
@@ -34,6 +37,7 @@ pub struct Summary {
     pub decisive_eigenvalue: Option<Decisive>,
     pub doubling_time: Option<f64>,
     pub energy_source: Option<String>,
+    pub linear_drift: bool,
     pub input_digits: Option<u32>,
     pub pair: Option<Conditions>,
     pub why: String,
@@ -59,6 +63,7 @@ impl Summary {
         Self {
             name: study.name.clone(),
             setup: label::description(&study.case).join(", "),
+            equation: study.case.setup.matrix().map_or("w_t = M w", Operator::equation),
             verdict: analysis.verdict,
             evidence: analysis.evidence(),
             unknowns: study.case.setup.unknowns(),
@@ -85,11 +90,12 @@ impl Summary {
             }),
             doubling_time: growing.map(|examined| std::f64::consts::LN_2 * study.scale / examined.value.re),
             energy_source: study.growth.as_ref().map(Growth::source),
+            linear_drift: analysis.drifts,
             input_digits: study.rounding.and_then(Precision::digits),
             pair: study.conditions.clone(),
             why: explanation.why,
             remedy: explanation.remedy,
-            warnings: study.case.warnings.clone(),
+            warnings: [&study.case.warnings[..], &study.warnings].concat(),
         }
     }
 }

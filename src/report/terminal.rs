@@ -2,9 +2,10 @@
 
 use super::style::{self, BAD, DOUBTFUL, GOOD, columns, facts, headings, paint, paragraph};
 use super::summary::Summary;
+use crate::algebra::field::Field;
 use crate::analysis::verdict::{Evidence, Verdict};
 use crate::eigen::Route;
-use crate::figures::{number, rough};
+use crate::figures::{complex, number, rough};
 use crate::study::Study;
 
 const RIGHTMOST_SHOWN: usize = 4;
@@ -50,10 +51,13 @@ pub fn spectrum(study: &Study) -> String {
     let summary = Summary::of(study);
     let shouted = paint(style::of_verdict(summary.verdict), summary.verdict.to_string().to_uppercase());
     let named = study.case.name.as_ref().map_or(String::new(), |name| format!("{name}: "));
-    let rightmost = study.analysis.eigenvalues().filter(|z| z.im >= 0.0).take(RIGHTMOST_SHOWN);
+    let has_pairs = study.case.setup.matrix().is_none_or(|operator| operator.field == Field::Real);
+    let rightmost = study.analysis.eigenvalues().filter(|z| z.im >= 0.0 || !has_pairs).take(RIGHTMOST_SHOWN);
     let rightmost = rightmost.enumerate().map(|(k, z)| {
-        let imaginary = if z.im == 0.0 { String::new() } else { format!(" ± {}i", number(z.im)) };
-        (if k == 0 { "rightmost" } else { "" }, number(z.re) + &imaginary)
+        (
+            if k == 0 { "rightmost" } else { "" },
+            if has_pairs { complex(z).replacen(" + ", " ± ", 1) } else { complex(z) },
+        )
     });
     let holds = if summary.evidence == Evidence::Energy { "holds" } else { "does not hold" };
     let mut lines = vec![
@@ -63,7 +67,7 @@ pub fn spectrum(study: &Study) -> String {
             format!(
                 "{} of {} eigenvalues (tolerance {})",
                 summary.unstable_count.unwrap_or(0),
-                summary.unknowns,
+                study.analysis.eigenvalues().count(),
                 rough(summary.tolerance)
             ),
         ),
@@ -138,7 +142,16 @@ pub fn gate(studies: &[Study]) -> String {
             Grade::Failed => (paint(BAD, "FAIL"), format!("; expected {expect}. {}", explanation(&summary))),
             Grade::Undecided => (paint(DOUBTFUL, "OPEN"), format!("; expected {expect}. {}", explanation(&summary))),
         };
-        vec![mark, summary.name.clone(), format!("{} {}{more}", verdict(&summary), grounds(&summary))]
+        vec![
+            mark,
+            summary.name.clone(),
+            format!(
+                "{}{} {}{more}",
+                study.case.setup.matrix().map_or(String::new(), |_| format!("{} is ", summary.equation)),
+                verdict(&summary),
+                grounds(&summary)
+            ),
+        ]
     };
     let count = |grade: Grade| studies.iter().filter(|study| Grade::of(study) == grade).count();
     let open = Some(count(Grade::Undecided))

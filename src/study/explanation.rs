@@ -1,27 +1,22 @@
 //! Why a setup is stable or not, and what would mend it.
 
+use super::causes::{self, Explanation, faults};
 use super::run::Study;
 use crate::algebra::largest;
 use crate::analysis::eigenpair::{Doubt, Examined, Finding};
 use crate::analysis::energy::Estimate;
+use crate::analysis::operator::System;
 use crate::analysis::verdict::Verdict;
 use crate::case::options::Key;
 use crate::eigen::MOST_UNKNOWNS;
 use crate::figures::{number, rough};
-use crate::model::scheme::{Coupling, MOST_POINTS, Scheme};
-use crate::operators::builtin::Interpolation;
-use crate::operators::conditions::Conditions;
-use crate::operators::source::PairSource;
-
-pub struct Explanation {
-    pub why: String,
-    pub remedy: Option<String>,
-}
+use crate::model::scheme::{Coupling, Scheme};
 
 pub fn of(study: &Study) -> Explanation {
     let (analysis, scheme) = (&study.analysis, study.case.setup.scheme());
     let pair = scheme.zip(study.conditions.as_ref());
     let rounding = study.rounding.map(|precision| format!("The input is rounded, and is judged {precision}."));
+    let is_wave = study.case.options.system == Some(System::SecondOrder);
     let (mut why, mut remedies) = (Vec::new(), Vec::new());
     if analysis.energy.holds() {
         why.push(match pair {
@@ -33,22 +28,32 @@ pub fn of(study: &Study) -> Explanation {
                 )
             }
             _ if analysis.is_tolerated => "The energy cannot grow faster than the tolerance allows.".into(),
+            _ if is_wave => {
+                "W M is symmetric and negative semidefinite, and no damping adds energy, so the energy cannot grow."
+                    .into()
+            }
             _ => "The energy cannot grow.".into(),
         });
     } else {
         why.extend(doubt(study, &mut remedies));
-        for fault in pair.into_iter().flat_map(|(scheme, conditions)| faults(scheme, conditions)) {
+        let of_pair = pair.into_iter().flat_map(|(scheme, conditions)| faults(scheme, conditions));
+        let of_wave = analysis
+            .energy
+            .faults
+            .iter()
+            .filter(|_| analysis.verdict != Verdict::Stable || study.case.options.has(Key::Norm));
+        for fault in of_pair.chain(of_wave.map(causes::of_wave)) {
             why.push(fault.why);
             remedies.extend(fault.remedy);
         }
         if analysis.energy.estimate == Estimate::TooLarge {
             why.push("W M + Mᵀ W is too large to factor, so the energy rate is only a rough bound.".into());
-        } else if scheme.is_none() && study.case.options.has(Key::Norm) {
+        } else if scheme.is_none() && study.case.options.has(Key::Norm) && !is_wave {
             why.push(format!(
                 "W M + Mᵀ W is not negative semidefinite: the energy can grow at the rate {}.",
                 number(analysis.energy.rate)
             ));
-        } else if scheme.is_none() {
+        } else if scheme.is_none() && !study.case.options.has(Key::Norm) {
             why.push("With no norm given, the energy estimate was tried in W = I, where it fails.".into());
             remedies.push("If the scheme has an energy estimate, pass its weights as --norm.".into());
         }
@@ -57,6 +62,11 @@ pub fn of(study: &Study) -> Explanation {
         why.push(format!("It passes only because the tolerance is {}: {growth}.", rough(analysis.tolerance)));
         remedies.push("Lower --tolerance if that growth matters.".into());
     }
+    why.extend(
+        analysis
+            .drifts
+            .then(|| "M has a null space, in which u can drift linearly in time. That counts as stable.".into()),
+    );
     why.extend(rounding);
     Explanation { why: why.join(" "), remedy: (!remedies.is_empty()).then(|| remedies.join(" ")) }
 }
@@ -163,51 +173,4 @@ fn smaller_grid(scheme: Option<&Scheme>) -> String {
         Some((points, most)) => format!("Settle it on a smaller grid: --points {points} (at most {most})."),
         None => format!("Settle it on a grid with at most {MOST_UNKNOWNS} unknowns."),
     }
-}
-
-/// The conditions that this coupling needs and the pair lacks.
-fn faults(scheme: &Scheme, conditions: &Conditions) -> Vec<Explanation> {
-    let contraction = not_contracting(scheme, conditions).filter(|_| scheme.coupling == Coupling::Characteristic);
-    not_preserving(scheme, conditions).into_iter().chain(contraction).collect()
-}
-
-pub fn not_preserving(scheme: &Scheme, conditions: &Conditions) -> Option<Explanation> {
-    let remedy = match (&scheme.pair, conditions.hints.first()) {
-        (PairSource::Matrices(..), Some(hint)) => format!("Check the files: {hint}."),
-        (PairSource::Matrices(..), None) => {
-            "Make each matrix the other's adjoint: give only --f2c or only --c2f, and the other is derived.".into()
-        }
-        _ => "Use --interpolation sbp.".into(),
-    };
-    (!conditions.sbp_preserving).then(|| Explanation {
-        why: format!(
-            "The pair is not SBP-preserving: H_R I_C2F and I_F2Cᵀ H_L differ by up to {} h_R, so the interface can produce energy.",
-            number(conditions.adjoint_defect)
-        ),
-        remedy: Some(remedy),
-    })
-}
-
-pub fn not_contracting(scheme: &Scheme, conditions: &Conditions) -> Option<Explanation> {
-    if conditions.contracting {
-        return None;
-    }
-    let orders = scheme.pair.orders();
-    let builtin = PairSource::builtin(Interpolation::Contracting, orders).ok().filter(|pair| {
-        (pair.fewest_points()..=MOST_POINTS).contains(&scheme.points)
-            && pair.fine_points(scheme.points) == scheme.grid().fine
-    });
-    let other_pair = match builtin.map(|pair| Conditions::of(&pair, scheme.points)) {
-        Some(Ok(found)) if found.contracting => ", or --interpolation contracting".into(),
-        Some(_) => ", or more points".into(),
-        None => format!(", or a pair from `sbpstab design --order {orders} --contracting`"),
-    };
-    let preserving = if conditions.sbp_preserving { "" } else { " with an SBP-preserving pair" };
-    Some(Explanation {
-        why: format!(
-            "The pair is not contracting: ‖H_L^½ I_F2C H_R^−½‖ is {:.8}, and the characteristic coupling needs at most 1.",
-            conditions.norm
-        ),
-        remedy: Some(format!("Use --coupling quadratic{preserving}{other_pair}.")),
-    })
 }

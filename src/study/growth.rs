@@ -1,9 +1,9 @@
 //! Where the fastest-growing mode lives, and where its energy comes from.
 
-use num_complex::Complex64;
-
 use crate::algebra::largest;
-use crate::analysis::operator::Operator;
+use crate::analysis::mode::Mode;
+use crate::case::{Case, Coordinates};
+use crate::figures::short;
 use crate::model::scheme::{Grid, Side};
 
 /// The share of the energy production that a description has to cover.
@@ -17,17 +17,26 @@ pub struct Growth {
     pub magnitude: Vec<f64>,
     /// The share of the energy produced at each coarse point of the interface, or else at each unknown.
     pub production: Vec<f64>,
-    /// The grid with one component, unless the operator is a bare matrix.
-    pub grid: Option<Grid>,
+    pub places: Places,
 }
 
+/// What a mode is laid out on.
+#[derive(Debug)]
+pub enum Places {
+    /// Our own grid, with one component.
+    Blocks(Grid),
+    Given(Coordinates),
+    /// Only the numbers of the unknowns are known.
+    Numbered,
+}
+
+/// An axis's name, and each unknown's place on it.
+type Coordinate<'a> = (&'a str, &'a dyn Fn(usize) -> f64);
+
 impl Growth {
-    /// `mode` is an eigenvector of S.
-    pub fn of(operator: &Operator, grid: Option<Grid>, mode: &[Complex64]) -> Self {
-        let scaled = operator.scaled(&operator.matrix);
-        let pushed = scaled.plus(&scaled.transposed()).apply(mode);
-        let mut production: Vec<f64> = mode.iter().zip(pushed).map(|(x, y)| (x.conj() * y).re).collect();
-        let mut squares: Vec<f64> = mode.iter().zip(&operator.norm).map(|(x, weight)| x.norm_sqr() / weight).collect();
+    pub fn of(case: &Case, mode: &Mode) -> Self {
+        let (mut squares, mut production) = (mode.squares.clone(), mode.production.clone());
+        let grid = case.setup.scheme().map(|scheme| scheme.grid());
         let scalar = grid.map(|grid| Grid { components: 1, ..grid });
         if let (Some(grid), Some(scalar)) = (grid, scalar) {
             let total = |values: &[f64], side, i, j| {
@@ -51,16 +60,49 @@ impl Growth {
         Self {
             magnitude: squares.iter().map(|square| (square / peak).sqrt()).collect(),
             production: production.iter().map(|part| part.max(0.0) / produced).collect(),
-            grid: scalar,
+            places: scalar
+                .map(Places::Blocks)
+                .or(case.coordinates.clone().map(Places::Given))
+                .unwrap_or(Places::Numbered),
         }
+    }
+
+    /// The place of the peak, and the box that holds most of the production.
+    fn around(&self, peak: usize, axes: &[Coordinate]) -> String {
+        let span = |(name, along): &Coordinate| {
+            let mut order: Vec<usize> = (0..self.production.len()).collect();
+            order.sort_by(|&a, &b| along(a).total_cmp(&along(b)));
+            let reaching = |share: f64| {
+                let mut passed = order.iter().scan(0.0, |sum, &i| {
+                    *sum += self.production[i];
+                    Some((i, *sum))
+                });
+                short(along(passed.find(|&(_, sum)| sum >= share).map_or(peak, |(i, _)| i)))
+            };
+            let left_out = 0.5 * (1.0 - MOST) / axes.len() as f64;
+            match [left_out, 1.0 - left_out].map(reaching) {
+                [low, high] if low == high => format!("{name} = {low}"),
+                [low, high] => format!("{low} ≤ {name} ≤ {high}"),
+            }
+        };
+        let at: Vec<String> = axes.iter().map(|(name, along)| format!("{name} = {}", short(along(peak)))).collect();
+        let spans: Vec<String> = axes.iter().map(span).collect();
+        format!("most of all at {} ({:.0}% or more at {})", at.join(", "), 100.0 * MOST, spans.join(", "))
     }
 
     /// Where the energy is produced, in words that follow "produced".
     pub fn source(&self) -> String {
         let (shares, last) = (&self.production, self.production.len() - 1);
         let peak = (0..=last).max_by(|&a, &b| shares[a].total_cmp(&shares[b])).unwrap_or(0);
-        if self.grid.is_none() {
-            return format!("most of all at unknown {} ({:.0}%), counting from 1", peak + 1, 100.0 * shares[peak]);
+        match &self.places {
+            Places::Numbered => {
+                return format!("most of all at unknown {} ({:.0}%), counting from 1", peak + 1, 100.0 * shares[peak]);
+            }
+            Places::Given(Coordinates::Line(x)) => return self.around(peak, &[("x", &|i| x[i])]),
+            Places::Given(Coordinates::Plane(points)) => {
+                return self.around(peak, &[("x", &|i| points[i][0]), ("y", &|i| points[i][1])]);
+            }
+            Places::Blocks(_) => {}
         }
         let y = |j: usize| j as f64 / last as f64;
         let within = |j: usize| [shares[..=j].iter().sum::<f64>(), shares[last - j..].iter().sum()];

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::algebra::field::Field;
 use crate::case::Case;
 use crate::case::options::{Key, Spelling};
 use crate::case::value::Kind;
@@ -9,6 +10,7 @@ use crate::error::printable;
 use crate::formats::output::folder_name;
 use crate::keyword::Keyword;
 use crate::model::scheme::{Boundary, Scheme};
+use crate::model::setup::Setup;
 use crate::operators::derivative::Closure;
 use crate::operators::source::PairSource;
 
@@ -103,12 +105,16 @@ pub fn pair(case: &Case, scheme: &Scheme) -> String {
 
 /// The setup in a few short lines.
 pub fn description(case: &Case) -> Vec<String> {
-    let Some(scheme) = case.setup.scheme() else {
-        let norm = tag_of(case, Key::Norm).map_or("no norm given".into(), |norm| format!("norm from {norm}"));
-        return vec![
-            format!("matrix from {}", tag_of(case, Key::Matrix).unwrap_or_default()),
-            format!("{} unknowns, {norm}", case.setup.unknowns()),
-        ];
+    let scheme = match &case.setup {
+        Setup::Scheme(scheme) => scheme,
+        Setup::Matrix(operator) => {
+            let norm = tag_of(case, Key::Norm).map_or("no norm given".into(), |norm| format!("norm from {norm}"));
+            let complex = if operator.field == Field::Complex { "complex " } else { "" };
+            return vec![
+                format!("{} with M from {}", operator.equation(), tag_of(case, Key::Matrix).unwrap_or_default()),
+                format!("{} {complex}unknowns, {norm}", operator.unknowns()),
+            ];
+        }
     };
     let equations = &scheme.equations;
     let unusual = [

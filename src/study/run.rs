@@ -1,6 +1,7 @@
 //! A case with all that was found out about it.
 
 use super::growth::Growth;
+use super::suspicion;
 use crate::algebra::Progress;
 use crate::algebra::precision::Precision;
 use crate::analysis::eigenpair::{Doubt, Finding};
@@ -23,19 +24,21 @@ pub struct Study {
     /// The digits of the input, where they are few enough to matter.
     pub rounding: Option<Precision>,
     pub growth: Option<Growth>,
+    /// Doubts about the question that was asked, beyond those of the case.
+    pub warnings: Vec<String>,
 }
 
 /// Refuses, before any work, a case that is too large to study to this depth.
 pub fn refuse_oversize(case: &Case, depth: Depth) -> Result<()> {
     if depth == Depth::Spectrum {
-        eigen::refuse_oversize(case.setup.unknowns())?;
+        eigen::refuse_oversize(case.setup.eigenproblem_size())?;
     }
     case.setup.scheme().map_or(Ok(()), Scheme::refuse_unassemblable)
 }
 
 /// About how many bytes a study may take.
 pub fn memory_needed(case: &Case) -> f64 {
-    let unknowns = case.setup.unknowns();
+    let unknowns = case.setup.eigenproblem_size();
     let eigenvalues = if unknowns <= eigen::MOST_UNKNOWNS { eigen::memory_needed(unknowns) } else { 0.0 };
     eigenvalues + case.setup.scheme().map_or(0.0, Scheme::memory)
 }
@@ -49,12 +52,19 @@ impl Study {
         let scheme = case.setup.scheme();
         let explained = scheme.filter(|_| depth == Depth::Spectrum || !analysis.energy.holds());
         let conditions = explained.map(|scheme| Conditions::of(&scheme.pair, scheme.points)).transpose()?;
-        let growth = analysis.mode.as_ref().map(|mode| Growth::of(&operator, scheme.map(Scheme::grid), mode));
-        let (scale, rounding) = (operator.scale, operator.rounding.as_ref().map(|rounding| rounding.precision));
+        let growth = analysis.mode.as_ref().map(|mode| Growth::of(&case, mode));
         // Numbers that may be exact count as rounded only where that decides.
         let is_decisive = analysis.decisive.is_some_and(|found| found.finding == Finding::Doubtful(Doubt::Rounded));
-        let rounding = rounding.filter(|precision| precision.is_sure() || is_decisive);
+        let of_norm =
+            operator.norm_rounding.as_ref().filter(|_| analysis.energy.holds()).map(|rounding| rounding.precision);
+        let rounding = operator
+            .precision()
+            .filter(|precision| precision.is_sure() || is_decisive)
+            .into_iter()
+            .chain(of_norm)
+            .reduce(Precision::coarser);
+        let (scale, warnings) = (operator.scale, suspicion::of(&case, &analysis, progress)?.into_iter().collect());
         drop(operator);
-        Ok(Self { name, case, scale, analysis, conditions, rounding, growth })
+        Ok(Self { name, case, scale, analysis, conditions, rounding, growth, warnings })
     }
 }

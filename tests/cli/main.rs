@@ -9,5 +9,6 @@ mod public_pairs;
 mod reference;
 mod released;
 mod support;
+mod systems;
 mod verdicts;
 mod vortex;

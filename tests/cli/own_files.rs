@@ -117,14 +117,19 @@ fn unusable_operators_and_norms_are_refused() {
     for (name, text) in [
         ("m", "0 1\n-1 0\n"),
         ("wide", "1 5 3\n4 5 6\n"),
-        ("full", "2 1\n1 2\n"),
+        ("lopsided", "2 1\n0.5 2\n"),
+        ("indefinite", "1 2\n2 1\n"),
         ("negative", "1\n-1\n"),
         ("huge", "1e200\n"),
     ] {
         sandbox.write(name, text);
     }
     sandbox.refuses("spectrum --matrix wide", "not square");
-    sandbox.refuses("spectrum --matrix m --norm full", "not diagonal");
+    sandbox.refuses("spectrum --matrix m --norm lopsided", "not symmetric: row 1, column 2");
+    sandbox.refuses("spectrum --matrix m --norm indefinite", "indefinite or singular at row 2");
+    sandbox.refuses("spectrum --matrix m --damping m", "--system second-order");
+    sandbox.refuses("spectrum --matrix m --system second-order --damping wide", "2 unknowns");
+    sandbox.refuses("spectrum --system second-order", "`matrix`");
     sandbox.refuses("spectrum --matrix m --norm negative", "weight 2 is -1");
     sandbox.refuses("spectrum --matrix m --norm wide", "2 unknowns");
     sandbox.refuses("spectrum --matrix huge", "outside the range");

@@ -107,3 +107,8 @@ pub fn float(value: &Value) -> f64 {
 pub fn agrees(found: &Value, expected: f64) -> bool {
     (float(found) - expected).abs() <= (1e-8 * expected.abs()).max(1e-10)
 }
+
+/// A table of text with this function of the row and the column.
+pub fn square(size: usize, entry: impl Fn(usize, usize) -> String) -> String {
+    (0..size).map(|i| (0..size).map(|j| entry(i, j)).collect::<Vec<_>>().join(",") + "\n").collect()
+}

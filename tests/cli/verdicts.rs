@@ -1,14 +1,9 @@
 //! Small matrices of the kinds that once got a wrong verdict.
 
-use crate::support::{Sandbox, float};
-
-/// A table of text with this function of the row and the column.
-fn table(size: usize, entry: impl Fn(usize, usize) -> String) -> String {
-    (0..size).map(|i| (0..size).map(|j| entry(i, j)).collect::<Vec<_>>().join(",") + "\n").collect()
-}
+use crate::support::{Sandbox, float, square};
 
 fn periodic(size: usize, stencil: &[&str]) -> String {
-    table(size, |i, j| stencil.get((j + size + 1 - i) % size).unwrap_or(&"0").to_string())
+    square(size, |i, j| stencil.get((j + size + 1 - i) % size).unwrap_or(&"0").to_string())
 }
 
 #[test]
@@ -34,7 +29,7 @@ fn growth_is_found_in_any_units_with_its_rate() {
 #[test]
 fn badly_conditioned_decay_is_stable_with_its_rate() {
     let sandbox = Sandbox::new();
-    let chain = table(40, |i, j| ["1", "-12", "25"].get((i + 1).wrapping_sub(j)).unwrap_or(&"0").to_string());
+    let chain = square(40, |i, j| ["1", "-12", "25"].get((i + 1).wrapping_sub(j)).unwrap_or(&"0").to_string());
     let slowest = -12.0 + 10.0 * (std::f64::consts::PI / 41.0).cos();
     for (text, rate) in [("0,1\n-9,-6\n", -3.0), (&chain, slowest), ("-1e20,1\n1,-0.02\n", -0.02)] {
         sandbox.write("m", text);
@@ -89,7 +84,7 @@ fn noise_is_named_with_a_tolerance_that_accepts_it() {
     let sandbox = Sandbox::new();
     let noise = |i: usize, j: usize| 1e-8 * ((7 * i + 3 * j * j + 1) as f64).sin();
     sandbox
-        .write("m", table(12, |i, j| (3.0 * f64::from(j == i + 1) - f64::from(i == j + 1) + noise(i, j)).to_string()));
+        .write("m", square(12, |i, j| (3.0 * f64::from(j == i + 1) - f64::from(i == j + 1) + noise(i, j)).to_string()));
     let report = sandbox.json("spectrum --matrix m");
     let remedy = report["remedy"].as_str().unwrap();
     assert!(report["verdict"] == "unstable" && remedy.contains("noise"), "{report}");
@@ -127,7 +122,17 @@ fn the_dense_solver_copes_with_nearly_decoupled_rotations() {
     let sandbox = Sandbox::new();
     let link = |i: usize| if i.is_multiple_of(2) { 1.000000001 } else { 1e-9 };
     sandbox
-        .write("m", table(6, |i, j| (link(i) * f64::from(j == i + 1) - link(j) * f64::from(i == j + 1)).to_string()));
+        .write("m", square(6, |i, j| (link(i) * f64::from(j == i + 1) - link(j) * f64::from(i == j + 1)).to_string()));
     let report = sandbox.json("spectrum --matrix m --solver dense");
     assert!(report["verdict"] == "stable" && (float(&report["spectral_radius"]) - 1.0).abs() < 1e-8);
+}
+
+#[test]
+fn a_rounded_norm_does_not_excuse_growth_that_the_matrix_resolves() {
+    let sandbox = Sandbox::new();
+    sandbox.write("w", "1.41421356\n2.82842712\n");
+    for (real, verdict) in [("0", "stable"), ("1e-11", "unstable")] {
+        sandbox.write("m", format!("{real} 2.0000000020000002\n-1 {real}\n"));
+        assert_eq!(sandbox.run("gate --matrix m --norm w --json").json()["cases"][0]["verdict"], verdict);
+    }
 }

@@ -1,5 +1,6 @@
 mod families;
 mod invariance;
+mod waves;
 
 use faer::Mat;
 use num_complex::Complex64;
@@ -91,7 +92,7 @@ fn the_energy_rate_is_the_symmetric_parts_largest_eigenvalue() {
     for points in [9, 140] {
         let operator =
             Scheme::example("4", points, Interpolation::NonSbp, Coupling::Characteristic).assemble().unwrap();
-        let scaled = operator.scaled(&operator.matrix);
+        let scaled = operator.main_term().scaled();
         let symmetric = scaled.plus(&scaled.transposed()).scaled(0.5);
         let live: Vec<usize> = (0..scaled.rows()).filter(|&i| symmetric.row(i).any(|(_, v)| v.abs() > 1e-13)).collect();
         let values = faer_solvers::symmetric_eigenvalues(symmetric.restricted(&live).to_dense().as_ref()).unwrap();

@@ -2,9 +2,12 @@
 
 use std::borrow::Cow;
 
+use num_complex::Complex64;
+
+use super::complex;
+use super::entries::Entries;
 use super::number::{self, is_missing, is_value};
-use super::{Entries, MOST_UNKNOWNS};
-use crate::algebra::Sparse;
+use crate::analysis::operator::MOST_UNKNOWNS;
 use crate::error::{Error, Result, quoted};
 
 const SEPARATORS: [char; 5] = [',', ';', '\t', '|', ' '];
@@ -77,7 +80,10 @@ fn counts_up<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> bool {
     (0..=1).any(|start| cells.clone().zip(start..).all(|(cell, label)| cell.parse() == Ok::<usize, _>(label)))
 }
 
-pub fn parse(text: &str, numbers: &mut number::Reader, warnings: &mut Vec<String>) -> Result<Sparse> {
+pub fn parse(text: &str, numbers: &mut number::Reader, warnings: &mut Vec<String>) -> Result<Entries> {
+    let has_complex = text.lines().map(uncommented).any(|line| complex::joined(line) != line);
+    let joined = has_complex.then(|| text.lines().map(|line| complex::joined(line) + "\n").collect::<String>());
+    let text = joined.as_deref().unwrap_or(text);
     let filled = |line: &str| line.contains(|c: char| !SEPARATORS.contains(&c) && c != '"' && !c.is_whitespace());
     let lines = text.lines().zip(1..).map(|(line, at)| (at, uncommented(line))).filter(|(_, line)| filled(line));
     let headings = lines.clone().take_while(|(_, line)| is_heading(line)).count();
@@ -118,7 +124,7 @@ pub fn parse(text: &str, numbers: &mut number::Reader, warnings: &mut Vec<String
     for (i, (at, line)) in rows.enumerate() {
         table.read_row(i, line, labelled, numbers).map_err(|error| error.on_line(at))?;
     }
-    table.entries.finish()
+    Ok(table.entries)
 }
 
 struct Table {
@@ -134,7 +140,7 @@ impl Table {
     fn read_row(&mut self, i: usize, line: &str, labelled: bool, numbers: &mut number::Reader) -> Result<()> {
         let cells = self.separator.cells(line);
         if cells.len() != self.width {
-            // A stray word or a complex number explains a wrong count better than the count does.
+            // A stray word explains a wrong count better than the count does.
             cells.iter().filter(|cell| !cell.is_empty()).try_for_each(|cell| self.number(cell, numbers).map(drop))?;
             let cause = format!("this row has {} entries, but the first has {}", cells.len(), self.width);
             return Err(Error::new(
@@ -162,13 +168,17 @@ impl Table {
     }
 
     /// A comma that is left inside a cell is a decimal mark, if the whole file agrees.
-    fn number(&mut self, cell: &str, numbers: &mut number::Reader) -> Result<f64> {
+    fn number(&mut self, cell: &str, numbers: &mut number::Reader) -> Result<Complex64> {
         for mark in [',', '.'].into_iter().filter(|&mark| cell.contains(mark) && is_value(cell)) {
             if *self.decimal_mark.get_or_insert(mark) != mark {
                 let cause = format!("at {}, both commas and points appear inside numbers", quoted(cell));
                 return Err(Error::new(cause, "use one decimal mark, one separator, and no grouping of thousands"));
             }
         }
-        if cell.contains(',') && is_value(cell) { numbers.read(&cell.replace(',', ".")) } else { numbers.read(cell) }
+        if cell.contains(',') && is_value(cell) {
+            numbers.complex(&cell.replace(',', "."))
+        } else {
+            numbers.complex(cell)
+        }
     }
 }

@@ -2,11 +2,21 @@
 
 use std::io::{self, Write};
 
-use super::{Entries, expect_count, lines, number, refuse_too_many};
+use num_complex::Complex64;
+
+use super::entries::{Entries, expect_count, refuse_too_many};
+use super::{lines, number};
 use crate::algebra::Sparse;
+use crate::algebra::field::Field;
 use crate::error::{Error, Result, quoted};
 
 const BANNER: &str = "%%MatrixMarket";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Object {
+    Matrix,
+    Vector,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Layout {
@@ -19,6 +29,15 @@ enum Symmetry {
     General,
     Symmetric,
     Skew,
+    Hermitian,
+}
+
+#[derive(Clone, Copy)]
+struct Banner {
+    object: Object,
+    layout: Layout,
+    field: Field,
+    symmetry: Symmetry,
 }
 
 fn is_banner(line: &str) -> bool {
@@ -31,111 +50,163 @@ pub(super) fn recognises(text: &str) -> bool {
     lines(text).take(100).any(|(_, line)| line.contains('%') && is_banner(line))
 }
 
-fn banner(line: &str) -> Result<(Layout, Symmetry)> {
-    let lower = line.to_ascii_lowercase();
-    let words: Vec<&str> = lower.trim_start_matches(['%', ' ']).split_whitespace().collect();
-    let unknown = |what: &str| {
-        let remedy = format!("begin like `{BANNER} matrix coordinate real general`");
-        Error::new(format!("{} is not understood in the banner", quoted(what)), remedy)
-    };
-    let [_, "matrix", layout, field, symmetry] = words[..] else { return Err(unknown(line)) };
-    match field {
-        "real" | "double" | "integer" => {}
-        "complex" => return Err(Error::new("the matrix is complex", "save a real matrix")),
-        "pattern" => return Err(Error::new("the file holds only a pattern", "save the values too")),
-        other => return Err(unknown(other)),
+/// Takes from the banner's words the one that says `what`.
+fn take<T: Copy>(words: &mut Vec<&str>, what: &str, known: &[(&str, T)]) -> Result<T> {
+    let found =
+        known.iter().find_map(|(word, meaning)| Some((words.iter().position(|given| given == word)?, *meaning)));
+    let names: Vec<&str> = known.iter().map(|(word, _)| *word).collect();
+    let (place, meaning) = found.ok_or_else(|| {
+        Error::new(
+            format!("the banner does not name its {what}"),
+            format!("add one of {}, as in `{BANNER} matrix coordinate real general`", names.join(", ")),
+        )
+    })?;
+    words.remove(place);
+    Ok(meaning)
+}
+
+impl Banner {
+    fn parse(line: &str) -> Result<Self> {
+        let lower = line.to_ascii_lowercase();
+        let words = &mut lower.trim_start_matches(['%', ' ']).split_whitespace().skip(1).take(8).collect::<Vec<_>>();
+        if words.contains(&"pattern") {
+            return Err(Error::new("the file holds only a pattern", "save the values too"));
+        }
+        let object = take(words, "object", &[("matrix", Object::Matrix), ("vector", Object::Vector)])?;
+        let layout = take(words, "layout", &[("coordinate", Layout::Coordinate), ("array", Layout::Array)])?;
+        let real = ["real", "double", "integer", "unsigned-integer"].map(|word| (word, Field::Real));
+        let field = take(words, "kind of number", &[&real[..], &[("complex", Field::Complex)]].concat())?;
+        let symmetries = [
+            ("general", Symmetry::General),
+            ("symmetric", Symmetry::Symmetric),
+            ("skew-symmetric", Symmetry::Skew),
+            ("hermitian", Symmetry::Hermitian),
+        ];
+        let symmetry = if object == Object::Vector && words.is_empty() {
+            Symmetry::General
+        } else {
+            take(words, "symmetry", &symmetries)?
+        };
+        match words.first() {
+            Some(word) => Err(Error::new(format!("{} is not understood in the banner", quoted(word)), "take it out")),
+            None => Ok(Self { object, layout, field, symmetry }),
+        }
     }
-    let layout = match layout {
-        "coordinate" => Layout::Coordinate,
-        "array" => Layout::Array,
-        other => return Err(unknown(other)),
-    };
-    match symmetry {
-        "general" => Ok((layout, Symmetry::General)),
-        "symmetric" => Ok((layout, Symmetry::Symmetric)),
-        "skew-symmetric" => Ok((layout, Symmetry::Skew)),
-        other => Err(unknown(other)),
+
+    /// The empty matrix, and how many entries are to follow, with any diagonal.
+    fn sizes(self, line: &str) -> Result<(Entries, usize)> {
+        let mut numbers: Vec<usize> = line.split_whitespace().take(4).map(number::count).collect::<Result<_>>()?;
+        if self.object == Object::Vector {
+            numbers.insert(1, 1);
+        }
+        let (entries, announced) = match (self.layout, &numbers[..]) {
+            (Layout::Coordinate, &[rows, columns, count]) => {
+                (Entries::new(rows, columns)?, refuse_too_many(count).map(|()| count)?)
+            }
+            (Layout::Array, &[rows, columns]) => (Entries::new(rows, columns)?, rows.saturating_mul(columns)),
+            (layout, _) => {
+                let sizes = if self.object == Object::Vector { "the length" } else { "the rows and the columns" };
+                let count = if layout == Layout::Coordinate { ", and then the number of entries" } else { "" };
+                return Err(Error::new("the size line is malformed", format!("give {sizes}{count}")));
+            }
+        };
+        let size = entries.rows;
+        match (self.layout, self.symmetry) {
+            (_, Symmetry::General) => Ok((entries, announced)),
+            _ if size != entries.columns => {
+                Err(Error::new("a matrix with a symmetry must be square", "declare it `general`"))
+            }
+            (Layout::Coordinate, _) => Ok((entries, announced)),
+            (Layout::Array, _) => Ok((entries, (announced + size) / 2)),
+        }
+    }
+
+    fn value(self, text: &str, numbers: &mut number::Reader) -> Result<Complex64> {
+        let mut words = text.split_whitespace();
+        match (self.field, words.next(), words.next(), words.next()) {
+            (Field::Real, Some(re), None, _) => numbers.read(re).map(Complex64::from),
+            (Field::Complex, Some(re), Some(im), None) => Ok(Complex64::new(numbers.read(re)?, numbers.read(im)?)),
+            // Several values on a line would suggest rows, but the format runs down the columns.
+            (Field::Real, ..) => {
+                Err(Error::new("expected one real value", "write one entry to a line, or declare the file `complex`"))
+            }
+            (Field::Complex, ..) => {
+                Err(Error::new("expected a real and an imaginary part", "write one entry to a line"))
+            }
+        }
     }
 }
 
-/// The empty matrix, and how many entries are to follow.
-fn sizes(line: &str, layout: Layout, symmetry: Symmetry) -> Result<(Entries, usize)> {
-    let numbers: Vec<usize> = line.split_whitespace().take(4).map(number::count).collect::<Result<_>>()?;
-    let (entries, announced) = match (layout, &numbers[..]) {
-        (Layout::Coordinate, &[rows, columns, count]) => {
-            (Entries::new(rows, columns)?, refuse_too_many(count).map(|()| count)?)
+impl Symmetry {
+    /// The mirror image of an entry, unless the file has it too.
+    fn mirror(self, value: Complex64) -> Option<Complex64> {
+        match self {
+            Self::General => None,
+            Self::Symmetric => Some(value),
+            Self::Skew => Some(-value),
+            Self::Hermitian => Some(value.conj()),
         }
-        (Layout::Array, &[rows, columns]) => (Entries::new(rows, columns)?, rows.saturating_mul(columns)),
-        (Layout::Coordinate, _) => {
-            return Err(Error::new("the size line is malformed", "give rows, columns and entries"));
-        }
-        (Layout::Array, _) => return Err(Error::new("the size line is malformed", "give rows and columns")),
-    };
-    let size = entries.rows;
-    match (layout, symmetry) {
-        (_, Symmetry::General) => Ok((entries, announced)),
-        _ if size != entries.columns => {
-            Err(Error::new("a matrix with a symmetry must be square", "declare it `general`"))
-        }
-        (Layout::Coordinate, _) => Ok((entries, announced)),
-        (Layout::Array, Symmetry::Symmetric) => Ok((entries, (announced + size) / 2)),
-        (Layout::Array, Symmetry::Skew) => Ok((entries, (announced - size) / 2)),
     }
 }
 
-pub(super) fn parse(text: &str, numbers: &mut number::Reader, _: &mut Vec<String>) -> Result<Sparse> {
+pub(super) fn parse(text: &str, numbers: &mut number::Reader, _: &mut Vec<String>) -> Result<Entries> {
     let mut lines = lines(text).skip_while(|(_, line)| !is_banner(line));
     let cut_off = || Error::new("the file ends before its size line", "save it again");
     let (at, line) = lines.next().ok_or_else(cut_off)?;
-    let (layout, symmetry) = banner(line).map_err(|error| error.on_line(at))?;
+    let banner = Banner::parse(line).map_err(|error| error.on_line(at))?;
     let mut lines = lines.filter(|(_, line)| !line.starts_with('%'));
     let (size_line, line) = lines.next().ok_or_else(cut_off)?;
-    let (mut entries, announced) = sizes(line, layout, symmetry).map_err(|error| error.on_line(size_line))?;
-    let (rows, columns) = (entries.rows, entries.columns);
-    let top =
-        move |j: usize| if symmetry == Symmetry::General { 0 } else { j + usize::from(symmetry == Symmetry::Skew) };
+    let (mut entries, mut announced) = banner.sizes(line).map_err(|error| error.on_line(size_line))?;
+    let (rows, columns, symmetry) = (entries.rows, entries.columns, banner.symmetry);
+    // A skew array should leave its diagonal out, but older versions of scipy write it.
+    let lacks_diagonal =
+        (banner.layout, symmetry) == (Layout::Array, Symmetry::Skew) && lines.clone().count() != announced;
+    announced -= if lacks_diagonal { rows } else { 0 };
+    let top = move |j: usize| if symmetry == Symmetry::General { 0 } else { j + usize::from(lacks_diagonal) };
     let mut places = (0..columns).flat_map(|j| (top(j)..rows).map(move |i| (i, j)));
     let (mut found, mut triangle) = (0, None);
-    let mut store = |entries: &mut Entries, (i, j, value): (usize, usize, f64)| {
+    let mut store = |entries: &mut Entries, (i, j, value): (usize, usize, Complex64)| {
         entries.push(i, j, value)?;
-        match symmetry {
-            Symmetry::Skew if i == j && value != 0.0 => {
-                Err(Error::new("a skew-symmetric matrix has a diagonal entry", "declare it `general`"))
+        match symmetry.mirror(value) {
+            Some(mirror) if i == j && mirror != value => {
+                Err(Error::new("this diagonal entry breaks the matrix's symmetry", "declare it `general`"))
             }
-            _ if symmetry == Symmetry::General || i == j => Ok(()),
-            _ if *triangle.get_or_insert(i > j) != (i > j) => Err(Error::new(
+            Some(_) if i != j && *triangle.get_or_insert(i > j) != (i > j) => Err(Error::new(
                 "a matrix with a symmetry has entries in both triangles",
                 "keep the lower one, or declare it `general`",
             )),
-            _ => entries.push(j, i, if symmetry == Symmetry::Skew { -value } else { value }),
+            Some(mirror) if i != j => entries.push(j, i, mirror),
+            _ => Ok(()),
         }
     };
     for (at, line) in lines {
-        let stored = match layout {
-            Layout::Coordinate => {
-                found += 1;
-                entries.triplet(line, numbers).and_then(|entry| store(&mut entries, entry))
-            }
-            // Several values on a line would suggest rows, but the format runs down the columns.
-            Layout::Array if line.contains(char::is_whitespace) => {
-                Err(Error::new("expected one real value", "write one value to a line, column after column"))
-            }
-            Layout::Array => {
-                found += 1;
-                numbers
-                    .read(line)
-                    .and_then(|value| places.next().map_or(Ok(()), |(i, j)| store(&mut entries, (i, j, value))))
-            }
+        found += 1;
+        let mut value = |text: &str| banner.value(text, numbers);
+        let entry = match (banner.layout, banner.object) {
+            (Layout::Array, _) => value(line).map(|value| places.next().map(|(i, j)| (i, j, value))),
+            (_, Object::Matrix) => entries.triplet(line, value).map(Some),
+            (_, Object::Vector) => entries.triplet(&line.replacen(char::is_whitespace, " 1 ", 1), value).map(Some),
         };
-        stored.map_err(|error| error.on_line(at))?;
+        entry
+            .and_then(|entry| entry.map_or(Ok(()), |entry| store(&mut entries, entry)))
+            .map_err(|error| error.on_line(at))?;
     }
     expect_count(found, announced).map_err(|error| error.on_line(size_line))?;
-    entries.finish()
+    Ok(entries)
 }
 
-/// Writes every float with the 17 digits that bring it back unchanged.
-pub fn write(out: &mut dyn Write, matrix: &Sparse, comment: &str) -> io::Result<()> {
-    writeln!(out, "{BANNER} matrix coordinate real general\n% {comment}")?;
-    writeln!(out, "{} {} {}", matrix.rows(), matrix.columns(), matrix.stored())?;
-    matrix.entries().try_for_each(|(i, j, value)| writeln!(out, "{} {} {value:.16e}", i + 1, j + 1))
+/// Writes every float with the 17 digits that bring it back unchanged. A complex matrix comes in its real form.
+pub fn write(out: &mut dyn Write, matrix: &Sparse, field: Field, comment: &str) -> io::Result<()> {
+    if field == Field::Real {
+        writeln!(out, "{BANNER} matrix coordinate real general\n% {comment}")?;
+        writeln!(out, "{} {} {}", matrix.rows(), matrix.columns(), matrix.stored())?;
+        return matrix.entries().try_for_each(|(i, j, value)| writeln!(out, "{} {} {value:.16e}", i + 1, j + 1));
+    }
+    let [re, im] = crate::algebra::field::parts(matrix);
+    let pattern = re.magnitudes().plus(&im.magnitudes());
+    writeln!(out, "{BANNER} matrix coordinate complex general\n% {comment}")?;
+    writeln!(out, "{} {} {}", re.rows(), re.columns(), pattern.stored())?;
+    pattern
+        .entries()
+        .try_for_each(|(i, j, _)| writeln!(out, "{} {} {:.16e} {:.16e}", i + 1, j + 1, re.at(i, j), im.at(i, j)))
 }

@@ -1,8 +1,9 @@
 //! NumPy's `.npy` files.
 
 use npyz::{DType, NpyFile, Order, TypeChar};
+use num_complex::{Complex32, Complex64};
 
-use super::{Entries, MatrixFile, expect_count};
+use super::entries::{Entries, MatrixFile, expect_count};
 use crate::algebra::precision::Precision;
 use crate::error::{Error, Result};
 
@@ -17,7 +18,7 @@ fn damaged(reason: impl std::fmt::Display) -> Error {
 }
 
 fn not_real() -> Error {
-    Error::new("the array is complex, or does not hold plain numbers", "save a real, dense array of type float64")
+    Error::new("the array does not hold plain numbers", "save a dense array of type float64")
 }
 
 /// Looks at the header before the parser does, which would believe its length, its nesting and its shape.
@@ -65,11 +66,15 @@ pub fn parse(bytes: &[u8]) -> Result<MatrixFile> {
     let source = Source { file, entries, data };
     match (kind.type_char(), kind.size_field()) {
         (TypeChar::Float, 8) => source.read(|value: f64| value, Precision::DOUBLE),
-        (TypeChar::Float, 4) => source.read(|value: f32| value.into(), Precision::Single),
+        (TypeChar::Float, 4) => source.read(|value: f32| f64::from(value), Precision::Single),
+        (TypeChar::Complex, 16) => source.read(|value: Complex64| value, Precision::DOUBLE),
+        (TypeChar::Complex, 8) => {
+            source.read(|value: Complex32| Complex64::new(value.re.into(), value.im.into()), Precision::Single)
+        }
         (TypeChar::Int, 8) => source.read(|value: i64| value as f64, Precision::Exact),
-        (TypeChar::Int, 4) => source.read(|value: i32| value.into(), Precision::Exact),
-        (TypeChar::Int, 2) => source.read(|value: i16| value.into(), Precision::Exact),
-        (TypeChar::Int, 1) => source.read(|value: i8| value.into(), Precision::Exact),
+        (TypeChar::Int, 4) => source.read(|value: i32| f64::from(value), Precision::Exact),
+        (TypeChar::Int, 2) => source.read(|value: i16| f64::from(value), Precision::Exact),
+        (TypeChar::Int, 1) => source.read(|value: i8| f64::from(value), Precision::Exact),
         _ => Err(not_real()),
     }
 }
@@ -82,19 +87,18 @@ struct Source<'a> {
 }
 
 impl Source<'_> {
-    fn read<T: npyz::Deserialize>(self, float: fn(T) -> f64, precision: Precision) -> Result<MatrixFile> {
+    fn read<T: npyz::Deserialize, V: Into<Complex64>>(
+        self,
+        float: fn(T) -> V,
+        precision: Precision,
+    ) -> Result<MatrixFile> {
         let Self { file, mut entries, data } = self;
         let (rows, columns, order) = (entries.rows, entries.columns, file.order());
         expect_count(data / size_of::<T>(), rows * columns)?;
         for (k, value) in file.data::<T>().map_err(damaged)?.enumerate() {
             let (i, j) = if order == Order::C { (k / columns, k % columns) } else { (k % rows, k / rows) };
-            let value = float(value.map_err(damaged)?);
-            if !value.is_finite() {
-                let cause = format!("row {}, column {} is {value}, which is not a finite number", i + 1, j + 1);
-                return Err(Error::new(cause, "mend the computation that gave it"));
-            }
-            entries.push(i, j, value)?;
+            entries.push(i, j, float(value.map_err(damaged)?).into())?;
         }
-        Ok(MatrixFile::new(entries.finish()?, precision, Vec::new()))
+        entries.finish(precision)
     }
 }

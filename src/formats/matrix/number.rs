@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 
+use num_complex::Complex64;
+
+use super::complex;
 use crate::algebra::precision::Precision;
 use crate::error::{Error, Result, quoted};
 
@@ -112,8 +115,6 @@ pub fn count(text: &str) -> Result<usize> {
 fn refusal(text: &str) -> Error {
     let (fault, remedy) = if is_missing(text) || normalised(text).parse::<f64>().is_ok() {
         ("is not a finite number", "mend the computation that gave it")
-    } else if is_value(text) && (text.starts_with('(') && !text.ends_with(')') || text.contains(['i', 'j'])) {
-        ("looks complex", "save a real matrix")
     } else {
         ("is not a number", "write numbers like -0.025, 2.5e-2 or -1/40, and start comments with #")
     };
@@ -121,6 +122,16 @@ fn refusal(text: &str) -> Error {
 }
 
 impl Reader {
+    /// A real or complex number that is written as one word.
+    pub fn complex(&mut self, text: &str) -> Result<Complex64> {
+        match complex::parts(text) {
+            Some((re, im)) => {
+                self.read(re).and_then(|re| Ok(Complex64::new(re, self.read(im)?))).map_err(|_| refusal(text))
+            }
+            None => self.read(text).map(Complex64::from),
+        }
+    }
+
     pub fn read(&mut self, text: &str) -> Result<f64> {
         let plain = normalised(text);
         let finite = |value: Option<f64>| value.filter(|value| value.is_finite()).ok_or_else(|| refusal(text));

@@ -1,7 +1,7 @@
 //! Octave's own text format, whose comments say how the numbers are laid out.
 
-use super::{Entries, delimited, expect_count, lines, number, refuse_too_many};
-use crate::algebra::Sparse;
+use super::entries::{Entries, expect_count, refuse_too_many};
+use super::{complex, delimited, lines, number};
 use crate::error::{Error, Result, quoted};
 
 /// Every `# key: value` line with this key, as (line number, value).
@@ -16,7 +16,7 @@ pub fn recognises(text: &str) -> bool {
     fields(head, "name").next().is_some() && fields(head, "type").next().is_some()
 }
 
-pub fn parse(text: &str, numbers: &mut number::Reader, warnings: &mut Vec<String>) -> Result<Sparse> {
+pub fn parse(text: &str, numbers: &mut number::Reader, warnings: &mut Vec<String>) -> Result<Entries> {
     if let Some((at, name)) = fields(text, "name").nth(1) {
         return Err(
             Error::new(format!("a second variable, {}, begins", quoted(name)), "save one matrix to a file").on_line(at)
@@ -28,13 +28,13 @@ pub fn parse(text: &str, numbers: &mut number::Reader, warnings: &mut Vec<String
     };
     let data = lines(text).filter(|(_, line)| !line.starts_with(['#', '%']));
     let (at, kind) = fields(text, "type").next().unwrap_or_default();
-    let kind = kind.trim_start_matches("global ");
+    let kind = kind.trim_start_matches("global ").replace("complex ", "");
     let mut entries = match kind.trim_start_matches("float ") {
         "scalar" => return delimited::parse(text, numbers, warnings),
         "matrix" | "sparse matrix" | "diagonal matrix" => Entries::new(size("rows")?, size("columns")?)?,
         _ => {
             return Err(Error::new(
-                format!("Octave's type {} is not read", quoted(kind)),
+                format!("Octave's type {} is not read", quoted(&kind)),
                 "save a real matrix: `full(double(M))`",
             )
             .on_line(at));
@@ -46,20 +46,23 @@ pub fn parse(text: &str, numbers: &mut number::Reader, warnings: &mut Vec<String
         expect_count(data.clone().count(), announced)?;
         for (at, line) in data {
             entries
-                .triplet(line, numbers)
+                .triplet(line, |value| numbers.complex(&complex::joined(value)))
                 .and_then(|(i, j, value)| entries.push(i, j, value))
                 .map_err(|error| error.on_line(at))?;
         }
     } else if kind.ends_with("diagonal matrix") {
         expect_count(data.clone().count(), entries.rows.min(entries.columns))?;
         for (i, (at, line)) in data.enumerate() {
-            numbers.read(line).and_then(|value| entries.push(i, i, value)).map_err(|error| error.on_line(at))?;
+            numbers
+                .complex(&complex::joined(line))
+                .and_then(|value| entries.push(i, i, value))
+                .map_err(|error| error.on_line(at))?;
         }
     } else {
         let matrix = delimited::parse(text, numbers, warnings)?;
-        if (matrix.rows(), matrix.columns()) != (entries.rows, entries.columns) {
+        if (matrix.rows, matrix.columns) != (entries.rows, entries.columns) {
             let (announced, found) =
-                (format!("{}×{}", entries.rows, entries.columns), format!("{}×{}", matrix.rows(), matrix.columns()));
+                (format!("{}×{}", entries.rows, entries.columns), format!("{}×{}", matrix.rows, matrix.columns));
             return Err(Error::new(
                 format!("the header announces {announced} entries, but the file holds {found}"),
                 "it may be cut off, so save it again",
@@ -67,5 +70,5 @@ pub fn parse(text: &str, numbers: &mut number::Reader, warnings: &mut Vec<String
         }
         return Ok(matrix);
     }
-    entries.finish()
+    Ok(entries)
 }

@@ -4,6 +4,7 @@ use proptest::test_runner::RngSeed;
 
 use super::{market, parse};
 use crate::algebra::Sparse;
+use crate::algebra::field::Field;
 use crate::algebra::precision::Precision;
 
 fn read(bytes: impl AsRef<[u8]>) -> Mat<f64> {
@@ -70,11 +71,36 @@ fn every_spelling_and_encoding_gives_the_same_matrix() {
 }
 
 #[test]
+fn complex_numbers_are_read_in_every_spelling() {
+    let spellings = [
+        "1,0.5-2e-1i\n0.5+0.2i,-3+0i\n",
+        " (1.0e+00+0.0e+00j)  (5.0e-01+-2.0e-01j)\n (5.0e-01+2.0e-01j)  (-3.0e+00-0.0e+00j)\n",
+        "1.0 + 0.0im\t0.5 - 0.2im\n0.5 + 0.2im\t-3.0 + 0.0im\n",
+        "(1.0,0.0) (0.5, -0.2)\n(0.5,2.0D-01) (-3,0)\n",
+        "# name: M\n# type: complex matrix\n# rows: 2\n# columns: 2\n (1,0) (0.5,-0.2)\n (0.5,0.2) (-3,0)\n",
+        "# name: M\n# type: sparse complex matrix\n# nnz: 4\n# rows: 2\n# columns: 2\n1 1 (1,0)\n2 1 (0.5,0.2)\n1 2 (0.5,-0.2)\n2 2 (-3,0)\n",
+        "%%MatrixMarket matrix coordinate complex hermitian\n2 2 3\n1 1 1 0\n2 1 0.5 0.2\n2 2 -3 0\n",
+        "%%MatrixMarket matrix array complex general\n2 2\n1 0\n0.5 0.2\n0.5 -0.2\n-3 0\n",
+    ];
+    let binary =
+        npy("<c16", false, "(2, 2)", [1.0, 0.0, 0.5, -0.2, 0.5, 0.2, -3.0, 0.0].map(f64::to_le_bytes).concat());
+    for bytes in spellings.map(str::as_bytes).into_iter().chain([&binary[..]]) {
+        assert_eq!(read(bytes), mat![[1.0, 0.5], [0.5, -3.0]]);
+        assert_eq!(parse(bytes).unwrap().imaginary.unwrap().to_dense(), mat![[0.0, -0.2], [0.2, 0.0]]);
+    }
+}
+
+#[test]
 fn symmetries_and_diagonals_are_filled_in() {
     let market = |rest: &str| read(format!("%%MatrixMarket matrix {rest}\n"));
     let skew = mat![[0.0, -1.0, -2.0], [1.0, 0.0, -3.0], [2.0, 3.0, 0.0]];
     assert_eq!(market("array integer skew-symmetric\n3 3\n1\n2\n3"), skew);
     assert_eq!(market("coordinate real skew-symmetric\n3 3 3\n2 1 1\n3 1 2\n3 2 3"), skew);
+    assert_eq!(market("array integer skew-symmetric\n3 3\n0\n1\n2\n0\n3\n0"), skew);
+    assert_eq!(market("coordinate unsigned-integer hermitian\n2 2 1\n2 1 3"), mat![[0.0, 3.0], [3.0, 0.0]]);
+    for vector in ["array real general\n2\n0\n4", "coordinate real general\n2 1\n2 4", "array real\n2\n0\n4"] {
+        assert_eq!(read(format!("%%MatrixMarket vector {vector}\n")), mat![[0.0], [4.0]]);
+    }
     assert_eq!(market("array real symmetric\n2 2\n1\n2\n3"), mat![[1.0, 2.0], [2.0, 3.0]]);
     assert_eq!(market("coordinate integer symmetric\n2 2 2\n1 1 1\n2 1 2"), mat![[1.0, 2.0], [2.0, 0.0]]);
     assert_eq!(
@@ -103,8 +129,8 @@ fn faults_are_refused_with_their_line_and_cause() {
         (text("1,2\n3,1e999\n"), "not a finite"),
         (text("#N/A,2\n3,4\n"), "line 1"),
         (text("1,2\n#DIV/0!,4\n5,6\n"), "line 2"),
-        (text("1+2i,2\n3,4\n"), "line 1: `1+2i` looks complex"),
-        (text(" (1.0e+00+2.0e+00j)  (1.0e+00+0.0e+00j)\n"), "complex"),
+        (text("1+2ix,2\n3,4\n"), "line 1"),
+        (text("1,2\n(3),4\n"), "line 2: `(3)` is not a number"),
         (text("1,2,3\n4,5\n"), "line 2: this row has 2 entries"),
         (text("1,,3\n4,5,6\n"), "line 1: column 2 is empty"),
         (text("1\t\t3\n4\t\t6\n"), "line 1: column 2 is empty"),
@@ -120,11 +146,13 @@ fn faults_are_refused_with_their_line_and_cause() {
         (market("coordinate real general\n1000000 1000000 1000000000000\n1 1 1"), "limit"),
         (market("coordinate real general\n1000000000000 1000000000000 1\n1 1 1"), "limit"),
         (market("array real general\n1000000 1000000\n1"), "announces 1000000000000 entries"),
-        (market("coordinate complex general\n1 1 1\n1 1 1 0"), "complex"),
+        (market("coordinate real general\n1 1 1\n1 1 1 0"), "complex"),
+        (market("coordinate real\n1 1 1\n1 1 1"), "does not name its symmetry"),
+        (market("real general\n1 1\n1"), "does not name its layout"),
         (market("coordinate real symmetric\n2 2 2\n1 2 1\n2 1 1"), "both triangles"),
         (npy("<f8", false, "(1000000, 1000000)", [0; 8]), "cut off"),
         (npy("<f8", false, "(2, 2)", [0; 24]), "cut off"),
-        (npy("<c16", false, "(1, 1)", [0; 16]), "complex"),
+        (npy("<U4", false, "(1, 1)", [0; 16]), "plain numbers"),
         (npy("<f8", false, "(1,)", f64::NAN.to_le_bytes()), "not a finite"),
     ];
     for (bytes, cause) in faults {
@@ -165,7 +193,7 @@ proptest! {
     #[test]
     fn what_is_written_reads_back_the_same(matrix in matrices(), separator in prop::sample::select(vec![",", ", ", " ", "\t", ";"])) {
         let mut written = Vec::new();
-        market::write(&mut written, &Sparse::from_dense(&matrix), "A test.").unwrap();
+        market::write(&mut written, &Sparse::from_dense(&matrix), Field::Real, "A test.").unwrap();
         prop_assert_eq!(&read(written), &matrix);
         let row = |i: usize| matrix.row(i).iter().map(|value| format!("{value:e}")).collect::<Vec<_>>().join(separator) + "\n";
         prop_assert_eq!(&read((0..matrix.nrows()).map(row).collect::<String>()), &matrix);

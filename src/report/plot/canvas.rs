@@ -9,6 +9,8 @@ pub type Point = [f64; 2];
 pub const INK: RGBColor = RGBColor(30, 30, 30);
 pub const GREY: RGBColor = RGBColor(120, 120, 120);
 pub const FAINT: RGBColor = RGBColor(230, 230, 230);
+/// What pale dots show against.
+pub const BACKDROP: RGBColor = RGBColor(205, 210, 216);
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
 pub const BLUE: RGBColor = RGBColor(0, 114, 178);
 pub const RED: RGBColor = RGBColor(213, 94, 0);
@@ -105,6 +107,10 @@ impl Canvas {
         self.marks.push((Mark::Fill { corners }, colour));
     }
 
+    pub fn dot(&mut self, centre: Point, radius: f64, colour: RGBColor) {
+        self.marks.push((Mark::Dot { centre, radius }, colour));
+    }
+
     pub fn text(&mut self, at: Point, text: impl Into<String>, size: f64, anchor: Anchor, colour: RGBColor) {
         self.marks.push((Mark::Text { at, text: text.into(), size, anchor }, colour));
     }
@@ -117,8 +123,8 @@ impl Canvas {
 
     pub fn symbol(&mut self, symbol: Symbol, [x, y]: Point, colour: RGBColor) {
         match symbol {
-            Symbol::Dot => self.marks.push((Mark::Dot { centre: [x, y], radius: 1.7 }, colour)),
-            Symbol::Curve => self.marks.push((Mark::Dot { centre: [x, y], radius: 3.7 }, colour)),
+            Symbol::Dot => self.dot([x, y], 1.7, colour),
+            Symbol::Curve => self.dot([x, y], 3.7, colour),
             Symbol::Cross => [-3.4, 3.4]
                 .into_iter()
                 .for_each(|rise| self.line([[x - 3.4, y - rise], [x + 3.4, y + rise]], 1.4, colour)),

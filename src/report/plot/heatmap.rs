@@ -24,7 +24,7 @@ pub struct Plane {
 }
 
 /// From pale to dark, so that it prints well and small values fade into the page.
-fn shade(share: f64) -> RGBColor {
+pub fn shade(share: f64) -> RGBColor {
     const STOPS: [[f64; 3]; 5] =
         [[255.0, 253.0, 240.0], [252.0, 212.0, 120.0], [236.0, 128.0, 60.0], [170.0, 45.0, 90.0], [45.0, 15.0, 80.0]];
     let place = share.clamp(0.0, 0.9999) * 4.0;
@@ -73,23 +73,23 @@ impl Plane {
         }
         self.axes.frame(canvas);
     }
-
-    /// The colour bar, right of the plane.
-    pub fn key(&self, canvas: &mut Canvas, scale: &Axis) {
-        let bar = Rect { left: self.axes.frame.right() + 18.0, width: 14.0, ..self.axes.frame };
-        let height = |step: f64| bar.bottom() - bar.height * step / SHADES;
-        for step in (0..SHADES as usize).rev().map(|step| step as f64) {
-            canvas.fill(
-                [[bar.left, height(step + 1.0)], overlapping([bar.right(), height(step)], bar)],
-                shade((step + 0.5) / SHADES),
-            );
-        }
-        canvas.outline(bar);
-        vertical(canvas, bar, scale, Edge::Right);
-    }
 }
 
 /// A cell's lower right corner, moved out a little so that SVG viewers show no seams.
 fn overlapping([x, y]: [f64; 2], frame: Rect) -> [f64; 2] {
     [(x + 0.7).min(frame.right()), (y + 0.7).min(frame.bottom())]
+}
+
+/// The colour bar, right of a frame.
+pub fn key(canvas: &mut Canvas, frame: Rect, scale: &Axis) {
+    let bar = Rect { left: frame.right() + 18.0, width: 14.0, ..frame };
+    let height = |step: f64| bar.bottom() - bar.height * step / SHADES;
+    for step in (0..SHADES as usize).rev().map(|step| step as f64) {
+        canvas.fill(
+            [[bar.left, height(step + 1.0)], overlapping([bar.right(), height(step)], bar)],
+            shade((step + 0.5) / SHADES),
+        );
+    }
+    canvas.outline(bar);
+    vertical(canvas, bar, scale, Edge::Right);
 }

@@ -1,15 +1,18 @@
 //! The fastest-growing mode, and where its energy is produced.
 
-use super::axes::{Axes, Axis};
-use super::canvas::{BLUE, Canvas, RED, Rect};
-use super::heatmap::{Patch, Plane};
+use std::collections::BTreeMap;
+
+use super::axes::{Axes, Axis, extent, padded};
+use super::canvas::{BACKDROP, BLUE, Canvas, Point, RED, Rect};
+use super::heatmap::{self, Patch, Plane};
 use super::spectrum::heading;
 use crate::algebra::largest;
-use crate::figures::number;
+use crate::case::Coordinates;
+use crate::figures::{complex, number};
 use crate::model::scheme::Grid;
 use crate::report::summary::Summary;
 use crate::study::Study;
-use crate::study::growth::Growth;
+use crate::study::growth::{Growth, Places};
 
 const WIDTH: f64 = 1130.0;
 const TOP: f64 = 120.0;
@@ -19,15 +22,22 @@ pub fn draw(study: &Study) -> Option<Canvas> {
     let (growth, value) = (study.growth.as_ref()?, study.analysis.decisive?.value);
     let mut canvas = Canvas::new(WIDTH, TOP + SIDE + 62.0);
     let doubling = number(Summary::of(study).doubling_time?);
-    let finding = format!(
-        "fastest-growing mode: h_R·λ = {} + {}i, doubling in t = {doubling}",
-        number(value.re),
-        number(value.im)
-    );
+    let finding = format!("growing mode: h_R·λ = {}, doubling in t = {doubling}", complex(value));
     heading(&mut canvas, Rect { left: 20.0, top: 0.0, width: WIDTH - 40.0, height: TOP }, study, &finding);
-    match growth.grid {
-        Some(grid) => over_blocks(&mut canvas, growth, grid),
-        None => by_unknown(&mut canvas, growth),
+    match &growth.places {
+        Places::Blocks(grid) => over_blocks(&mut canvas, growth, *grid),
+        Places::Given(Coordinates::Plane(points)) => over_points(&mut canvas, growth, points),
+        Places::Given(Coordinates::Line(x)) => {
+            along_line(&mut canvas, growth, x, || Axis::linear("x", padded(extent(x.iter().copied()))))
+        }
+        Places::Numbered => {
+            let numbers: Vec<f64> = (1..=growth.magnitude.len()).map(|number| number as f64).collect();
+            along_line(&mut canvas, growth, &numbers, || {
+                let mut x = Axis::linear("unknown", [0.0, numbers.len() as f64 + 1.0]);
+                x.ticks.retain(|tick| tick.0.fract() == 0.0);
+                x
+            });
+        }
     }
     Some(canvas)
 }
@@ -41,7 +51,7 @@ fn over_blocks(canvas: &mut Canvas, growth: &Growth, grid: Grid) {
         &scale,
     );
     plane.frame(canvas);
-    plane.key(canvas, &scale);
+    heatmap::key(canvas, plane.axes.frame, &scale);
     let peak = largest(growth.production.iter().copied()).max(0.01);
     let axes = Axes {
         frame: Rect { left: 925.0, top: TOP, width: 175.0, height: SIDE },
@@ -56,21 +66,55 @@ fn over_blocks(canvas: &mut Canvas, growth: &Growth, grid: Grid) {
     axes.frame(canvas);
 }
 
-/// A bare matrix has no grid to draw on.
-fn by_unknown(canvas: &mut Canvas, growth: &Growth) {
-    let percent: Vec<f64> = growth.production.iter().map(|share| 100.0 * share).collect();
-    for (left, label, values, colour) in
-        [(80.0, "magnitude", &growth.magnitude, BLUE), (645.0, "energy produced (%)", &percent, RED)]
-    {
-        let mut x = Axis::linear("unknown", [0.0, values.len() as f64 + 1.0]);
-        x.ticks.retain(|tick| tick.0.fract() == 0.0);
-        let y = Axis::linear(label, [0.0, 1.05 * largest(values.iter().copied()).max(0.01)]);
-        let axes = Axes { frame: Rect { left, top: TOP, width: 455.0, height: SIDE }, x, y };
+/// The two quantities that a panel each shows, with their axes.
+fn quantities(growth: &Growth) -> [(Vec<f64>, Axis); 2] {
+    let percent = growth.production.iter().map(|share| 100.0 * share).collect();
+    [("magnitude", growth.magnitude.clone()), ("energy produced (%)", percent)].map(|(label, values)| {
+        let axis = Axis::linear(label, [0.0, 1.05 * largest(values.iter().copied()).max(1e-6)]);
+        (values, axis)
+    })
+}
+
+/// The largest value in each cell of this size that holds a place, the smallest first.
+fn thinned(places: impl Iterator<Item = Point>, values: &[f64], cell: f64) -> Vec<(Point, f64)> {
+    let mut cells = BTreeMap::new();
+    for (place, &value) in places.zip(values) {
+        let kept = cells.entry(place.map(|at| (at / cell) as i64)).or_insert((place, value));
+        kept.1 = value.max(kept.1);
+    }
+    let mut kept: Vec<(Point, f64)> = cells.into_values().collect();
+    kept.sort_by(|a, b| a.1.total_cmp(&b.1));
+    kept
+}
+
+fn along_line(canvas: &mut Canvas, growth: &Growth, places: &[f64], x: impl Fn() -> Axis) {
+    for ((values, y), (left, colour)) in quantities(growth).into_iter().zip([(80.0, BLUE), (645.0, RED)]) {
+        let axes = Axes { frame: Rect { left, top: TOP, width: 455.0, height: SIDE }, x: x(), y };
         axes.grid(canvas);
         let width = (200.0 / values.len() as f64).clamp(0.7, 8.0);
-        for (value, index) in values.iter().zip(1..).filter(|(value, _)| **value > 0.002 * axes.y.high) {
-            canvas.line([axes.place(index.into(), 0.0), axes.place(index.into(), *value)], width, colour);
+        for (foot, value) in thinned(places.iter().map(|&x| axes.place(x, 0.0)), &values, 0.5) {
+            if value > 0.002 * axes.y.high {
+                canvas.line([foot, [foot[0], axes.place(0.0, value)[1]]], width, colour);
+            }
         }
         axes.frame(canvas);
+    }
+}
+
+fn over_points(canvas: &mut Canvas, growth: &Growth, points: &[Point]) {
+    let [x, y] = [0, 1].map(|k| padded(extent(points.iter().map(|point| point[k]))));
+    // The domain keeps its shape, unless that would leave only a sliver.
+    let aspect = ((x[1] - x[0]) / (y[1] - y[0])).clamp(0.5, 3.0);
+    let width = (SIDE * aspect).min(370.0);
+    for ((values, scale), left) in quantities(growth).into_iter().zip([75.0, 640.0]) {
+        let frame = Rect { left, top: TOP, width, height: width / aspect };
+        let axes = Axes { frame, x: Axis::linear("x", x), y: Axis::linear("y", y) };
+        canvas.fill([[frame.left, frame.top], [frame.right(), frame.bottom()]], BACKDROP);
+        let dots = thinned(points.iter().map(|&[x, y]| axes.place(x, y)), &values, 2.5);
+        let radius = (0.33 * (frame.width * frame.height / dots.len() as f64).sqrt()).clamp(2.0, 9.0);
+        dots.into_iter().for_each(|(centre, value)| canvas.dot(centre, radius, heatmap::shade(value / scale.high)));
+        axes.frame(canvas);
+        heatmap::key(canvas, frame, &scale);
+        canvas.height = frame.bottom() + 62.0;
     }
 }

@@ -4,7 +4,7 @@ use super::axes::{Axis, extent};
 use super::canvas::{Anchor, BLUE, Canvas, GREY, INK, TEXT};
 use super::contour;
 use super::curves::{self, Curve};
-use super::heatmap::{Patch, Plane};
+use super::heatmap::{self, Patch, Plane};
 use crate::euler::LENGTH;
 use crate::euler::gas::Primitive;
 use crate::euler::run::{Experiment, Run};
@@ -62,7 +62,7 @@ pub fn error(title: &str, experiment: &Experiment, run: &Run) -> Canvas {
         (Plane::new(65.0, 84.0, SIDE, LENGTH), Axis::logarithmic("|p − exact|", [top - 2.5, top - 0.05]));
     plane.colour(&mut canvas, patches(&errors), &scale);
     plane.frame(&mut canvas);
-    plane.key(&mut canvas, &scale);
+    heatmap::key(&mut canvas, plane.axes.frame, &scale);
     canvas
 }
 

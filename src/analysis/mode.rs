@@ -1,0 +1,40 @@
+//! Where a growing mode lives, and where its energy comes from.
+
+use num_complex::Complex64;
+
+use super::operator::{Operator, System};
+use super::weighted::Weighted;
+use crate::algebra::Sparse;
+
+/// A number for each unknown, in no particular unit.
+#[derive(Debug)]
+pub struct Mode {
+    /// The squared magnitude.
+    pub squares: Vec<f64>,
+    pub production: Vec<f64>,
+}
+
+impl Mode {
+    /// `vector` is an eigenvector of the operator's scaled eigenvalue problem.
+    pub fn of(operator: &Operator, exponent: Complex64, vector: &[Complex64]) -> Self {
+        let u = &vector[..operator.norm.len()];
+        let work = |matrix: Sparse, factor: Complex64| -> Vec<f64> {
+            u.iter().zip(matrix.apply(u)).map(|(u, image)| (factor * u.conj() * image).re).collect()
+        };
+        let main = Weighted::new(operator, operator.main_term());
+        let mut production = work(main.part(1.0), Complex64::ONE);
+        // A wave with negative potential energy needs no source: it grows where it is. Any other is fed
+        // by the skew part of W M, or by the damping.
+        if operator.system == System::SecondOrder && production.iter().sum::<f64>() <= 0.0 {
+            production = work(main.part(-1.0), exponent.conj());
+            if let Some(term) = operator.damping_term() {
+                let gains = work(Weighted::new(operator, term).part(1.0), exponent.norm_sqr().into());
+                production.iter_mut().zip(gains).for_each(|(total, gain)| *total += gain);
+            }
+        }
+        let squares = u.iter().zip(&operator.norm).map(|(u, weight)| u.norm_sqr() / weight).collect();
+        let by_unknown =
+            |values: Vec<f64>| values.chunks(operator.field.width()).map(|parts| parts.iter().sum()).collect();
+        Self { squares: by_unknown(squares), production: by_unknown(production) }
+    }
+}

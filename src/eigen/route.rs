@@ -1,0 +1,129 @@
+//! Chooses the fastest way to a block's eigenvalues that its measured structure allows.
+
+use faer::Mat;
+use num_complex::Complex64;
+
+use super::time_reversal::{self, Halves};
+use super::{faer_solvers, product, qr, skew, symmetric};
+use crate::algebra::field::{self, Field};
+use crate::algebra::{Progress, Sparse};
+use crate::error::Result;
+use crate::keyword::keyword;
+
+keyword! {
+    #[derive(Default)]
+    pub enum Solver {
+        #[default]
+        Auto = "auto",
+        /// faer's general eigensolver as a cross-check, whatever the structure.
+        Dense = "dense",
+    }
+}
+
+keyword! {
+    /// How a spectrum was computed.
+    pub enum Route {
+        Skew = "skew",
+        Symmetric = "symmetric",
+        Product = "product",
+        General = "general",
+        Dense = "dense",
+    }
+}
+
+pub struct Solved {
+    pub values: Vec<Complex64>,
+    pub route: Route,
+    pub defect: Option<f64>,
+}
+
+pub fn solve(matrix: &Sparse, field: Field, solver: Solver, progress: Progress) -> Result<Solved> {
+    if field == Field::Complex {
+        return complex(matrix, solver, progress);
+    }
+    let solved = real(matrix, solver, progress)?;
+    verify(matrix, &solved.values).map(|()| solved)
+}
+
+/// `matrix` is in its real form.
+fn complex(matrix: &Sparse, solver: Solver, progress: Progress) -> Result<Solved> {
+    let [re, im] = field::parts(matrix);
+    // A Schrödinger operator is often i times a real one.
+    for (part, other, factor) in [(&re, &im, Complex64::ONE), (&im, &re, Complex64::I)] {
+        if other.stored() == 0 {
+            let solved = solve(part, Field::Real, solver, progress)?;
+            return Ok(Solved { values: solved.values.iter().map(|value| value * factor).collect(), ..solved });
+        }
+    }
+    progress("eigenvalues", 0.0);
+    let (size, unit) = (re.rows(), matrix.norm());
+    // Should the iteration stall, a turn of the complex plane gives it other shifts.
+    let attempt = |angle: f64| {
+        let factor = Complex64::from_polar(unit.log2().floor().exp2(), angle);
+        let dense = Mat::from_fn(size, size, |i, j| Complex64::new(re.at(i, j), im.at(i, j)).fdiv(factor));
+        let values: Vec<Complex64> =
+            faer_solvers::complex_eigenvalues(dense.as_ref())?.iter().map(|value| value * factor).collect();
+        verify(matrix, &values.iter().flat_map(|value| [*value, value.conj()]).collect::<Vec<_>>()).map(|()| values)
+    };
+    Ok(Solved { values: attempt(0.0).or_else(|_| attempt(1.0))?, route: Route::Dense, defect: None })
+}
+
+fn real(matrix: &Sparse, solver: Solver, progress: Progress) -> Result<Solved> {
+    progress("eigenvalues", 0.0);
+    if solver == Solver::Dense {
+        return Ok(Solved { values: cross_check(matrix, progress)?, route: Route::Dense, defect: None });
+    }
+    let asymmetry = matrix.minus(&matrix.transposed()).norm();
+    if matrix.rows() > 1 && asymmetry <= symmetric::NEGLIGIBLE * matrix.norm() {
+        let values = symmetric::eigenvalues(matrix, progress)?;
+        return Ok(Solved {
+            values: values.into_iter().map(Complex64::from).collect(),
+            route: Route::Symmetric,
+            defect: Some(asymmetry),
+        });
+    }
+    if let Some(halves) = Halves::find(matrix) {
+        let asymmetry = matrix.plus(&matrix.transposed()).norm();
+        if asymmetry <= time_reversal::NEGLIGIBLE * matrix.norm() {
+            return Ok(Solved {
+                values: skew::eigenvalues(&halves.lower, progress)?,
+                route: Route::Skew,
+                defect: Some(asymmetry),
+            });
+        }
+        if let Some(values) = product::eigenvalues(&halves, progress)? {
+            return Ok(Solved { values, route: Route::Product, defect: Some(halves.defect) });
+        }
+    }
+    Ok(Solved { values: qr::eigenvalues(matrix, progress)?, route: Route::General, defect: None })
+}
+
+/// faer's eigenvalues. Its iteration stalls on some matrices, such as nearly decoupled rotations, and ours then stands in.
+fn cross_check(matrix: &Sparse, progress: Progress) -> Result<Vec<Complex64>> {
+    let unit = matrix.norm().max(f64::MIN_POSITIVE).log2().floor().exp2();
+    let matrix_of_size_one = matrix.scaled(unit.recip());
+    match faer_solvers::eigenvalues(matrix_of_size_one.to_dense().as_ref()) {
+        Ok(values) if verify(&matrix_of_size_one, &values).is_ok() => {
+            Ok(values.into_iter().map(|value| value * unit).collect())
+        }
+        _ => qr::eigenvalues(matrix, progress),
+    }
+}
+
+/// Holds the eigenvalues against the traces of the matrix and of its square. faer's solver does not
+/// report a QR iteration that failed, and the other routes deserve the same doubt.
+pub fn verify(matrix: &Sparse, values: &[Complex64]) -> Result<()> {
+    let (mut trace, mut square_trace, mut squares) = (0.0, 0.0, 0.0);
+    for (i, j, value) in matrix.entries() {
+        trace += if i == j { *value } else { 0.0 };
+        square_trace += value * matrix.at(j, i);
+        squares += value * value;
+    }
+    let sum: Complex64 = values.iter().sum();
+    let square_sum: Complex64 = values.iter().map(|z| z * z).sum();
+    // Written so that a NaN fails.
+    let sound = values.len() == matrix.rows()
+        && (sum - trace).norm() <= 1e-11 * (squares * values.len() as f64).sqrt()
+        && (square_sum - square_trace).norm() <= 1e-11 * squares + f64::MIN_POSITIVE;
+    if sound { Ok(()) } else { Err(faer_solvers::failure("its eigenvalues do not add up to the matrix's traces")) }
+}

@@ -1,0 +1,122 @@
+//! A matrix as its entries arrive from a file, within the limits.
+
+use num_complex::Complex64;
+
+use super::number;
+use crate::algebra::Sparse;
+use crate::algebra::precision::Precision;
+use crate::analysis::operator::MOST_UNKNOWNS;
+use crate::error::{Error, Result};
+
+/// The most nonzero entries that a file may hold.
+const MOST_ENTRIES: usize = 50_000_000;
+
+#[derive(Debug)]
+pub struct MatrixFile {
+    /// The real part.
+    pub matrix: Sparse,
+    /// The imaginary part, unless it is zero.
+    pub imaginary: Option<Sparse>,
+    pub precision: Precision,
+    pub warnings: Vec<String>,
+}
+
+impl MatrixFile {
+    pub fn is_zero(&self) -> bool {
+        self.matrix.stored() == 0 && self.imaginary.is_none()
+    }
+}
+
+/// The nonzero entries of a matrix whose size a header has announced.
+pub struct Entries {
+    pub rows: usize,
+    pub columns: usize,
+    real: Vec<(usize, usize, f64)>,
+    imaginary: Vec<(usize, usize, f64)>,
+}
+
+impl Entries {
+    /// Reserves nothing: a header's claims are only believed as the entries arrive.
+    pub fn new(rows: usize, columns: usize) -> Result<Self> {
+        if rows == 0 || columns == 0 {
+            return Err(Error::new(format!("the matrix is empty ({rows}×{columns})"), "save one with entries"));
+        }
+        if rows.max(columns) > MOST_UNKNOWNS {
+            let cause = format!(
+                "the header claims a {rows}×{columns} matrix, past the limit of {MOST_UNKNOWNS} rows or columns"
+            );
+            return Err(Error::new(cause, "check the header, or use a smaller grid"));
+        }
+        Ok(Self { rows, columns, real: Vec::new(), imaginary: Vec::new() })
+    }
+
+    pub fn push(&mut self, i: usize, j: usize, value: Complex64) -> Result<()> {
+        refuse_too_many(self.real.len().max(self.imaginary.len()))?;
+        if !value.is_finite() {
+            let shown = if value.re.is_finite() { value.im } else { value.re };
+            let cause = format!("row {}, column {} is {shown}, which is not a finite number", i + 1, j + 1);
+            return Err(Error::new(cause, "mend the computation that gave it"));
+        }
+        self.real.extend((value.re != 0.0).then_some((i, j, value.re)));
+        self.imaginary.extend((value.im != 0.0).then_some((i, j, value.im)));
+        Ok(())
+    }
+
+    /// Reads a line `row column value`, whose indices count from 1.
+    pub fn triplet(
+        &self,
+        line: &str,
+        value: impl FnOnce(&str) -> Result<Complex64>,
+    ) -> Result<(usize, usize, Complex64)> {
+        let first_word =
+            |text| str::split_once(text, char::is_whitespace).map(|(word, rest)| (word, rest.trim_start()));
+        let Some((i, (j, rest))) = first_word(line).and_then(|(i, rest)| Some((i, first_word(rest)?))) else {
+            return Err(Error::new("expected a row, a column and a value", "check that the file is whole"));
+        };
+        let (i, j) = (number::count(i)?, number::count(j)?);
+        if !(1..=self.rows).contains(&i) || !(1..=self.columns).contains(&j) {
+            let cause = format!("entry ({i}, {j}) lies outside the {}×{} matrix", self.rows, self.columns);
+            return Err(Error::new(cause, "count rows and columns from 1"));
+        }
+        Ok((i - 1, j - 1, value(rest)?))
+    }
+
+    /// The matrix, whose numbers were `written` with this precision.
+    pub fn finish(self, written: Precision) -> Result<MatrixFile> {
+        let [matrix, imaginary] =
+            [self.real, self.imaginary].map(|part| Sparse::from_entries(self.rows, self.columns, part));
+        let values = || matrix.entries().chain(imaginary.entries()).map(|entry| *entry.2);
+        if values().any(|value| !value.is_finite()) {
+            return Err(Error::new("repeated entries add up to infinity", "check the matrix"));
+        }
+        let precision = written.or_single(values());
+        Ok(MatrixFile {
+            matrix,
+            imaginary: (imaginary.stored() > 0).then_some(imaginary),
+            precision,
+            warnings: Vec::new(),
+        })
+    }
+}
+
+pub fn refuse_too_many(entries: usize) -> Result<()> {
+    if entries <= MOST_ENTRIES {
+        return Ok(());
+    }
+    Err(Error::new(
+        format!("the matrix is past the limit of {MOST_ENTRIES} nonzero entries"),
+        "check the file, or use a smaller grid",
+    ))
+}
+
+/// Refuses a file that holds another number of entries than it announced.
+pub fn expect_count(found: usize, announced: usize) -> Result<()> {
+    if found == announced {
+        return Ok(());
+    }
+    let cause = format!("the header announces {announced} entries, but the file holds {found}");
+    Err(Error::new(
+        cause,
+        if found < announced { "it looks cut off, so save it again" } else { "save one matrix to a file" },
+    ))
+}
