@@ -79,3 +79,9 @@ pub(crate) fn memory(bytes: f64) -> String {
     let step = ((bytes.log2() / 10.0) as usize).clamp(2, 5);
     format!("{:.1} {}", bytes / 1024f64.powi(step as i32), units[step - 2])
 }
+
+/// Text as one word of a shell command.
+pub(crate) fn shell_word(text: &str) -> String {
+    let is_plain = text.chars().all(|c| c.is_alphanumeric() || "-_./:".contains(c));
+    if is_plain { text.into() } else { format!("'{}'", text.replace('\'', "'\\''")) }
+}

@@ -18,7 +18,9 @@ pub struct Case(case::Case);
 impl Case {
     /// Reads a case file, and the files that it names.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
-        case::Case::new(case_file::read(path.as_ref())?, Some(path.as_ref())).map(Self)
+        let (path, options) = (path.as_ref(), case_file::read(path.as_ref())?);
+        case_file::refuse_empty(&options, path)?;
+        case::Case::new(options, Some(path)).map(Self)
     }
 
     /// Reads the text of a case file. Paths in it are relative to the working directory.

@@ -60,3 +60,11 @@ pub fn find(path: &Path) -> Result<Vec<PathBuf>> {
     }
     Ok(files)
 }
+
+/// An emptied file would stand for the default setup, which is stable.
+pub fn refuse_empty(options: &Options, path: &Path) -> Result<()> {
+    if options.keys().next().is_some() {
+        return Ok(());
+    }
+    Err(Error::new("the file is empty, so there is no case", "state a setup in it, such as `order = 4`").in_file(path))
+}

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use super::options::Key;
 use super::reader::Reader;
 use crate::error::{Error, Result};
-use crate::formats::matrix::MatrixFile;
+use crate::formats::matrix::{MatrixFile, Purpose};
 use crate::formats::text;
 use crate::model::scheme::MOST_POINTS;
 use crate::operators::mistakes;
@@ -37,8 +38,8 @@ pub fn read(reader: &mut Reader) -> Result<PairSource> {
 }
 
 fn matrix_pair(reader: &mut Reader, paths: &[Option<PathBuf>; 2], orders: Orders) -> Result<PairSource> {
-    let [down, up] =
-        paths.each_ref().map(|path| path.as_deref().map(|path| interpolation_matrix(reader, path)).transpose());
+    let [down, up] = [(Key::FineToCoarse, &paths[0]), (Key::CoarseToFine, &paths[1])]
+        .map(|(key, path)| path.as_deref().map(|path| interpolation_matrix(reader, key, path)).transpose());
     let (down, up) = (down?, up?);
     let names: Vec<String> = paths.iter().flatten().map(|path| path.display().to_string()).collect();
     let placed = |error: Error| error.at(names.join(" and "));
@@ -67,8 +68,8 @@ fn matrix_pair(reader: &mut Reader, paths: &[Option<PathBuf>; 2], orders: Orders
     Ok(source)
 }
 
-fn interpolation_matrix(reader: &mut Reader, path: &Path) -> Result<MatrixFile> {
-    let file = reader.real_matrix(path)?;
+fn interpolation_matrix(reader: &mut Reader, key: Key, path: &Path) -> Result<MatrixFile> {
+    let file = reader.real_matrix(key, path, Purpose::Interpolation)?;
     let (rows, columns) = (file.matrix.rows(), file.matrix.columns());
     if rows.min(columns) < 2 || rows.min(columns) > MOST_POINTS || rows.max(columns) > 2 * MOST_POINTS {
         let remedy = format!("give 2 to {MOST_POINTS} coarse points and at most {} fine ones", 2 * MOST_POINTS);

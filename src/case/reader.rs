@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use super::options::Options;
+use super::options::{Key, Options};
 use crate::error::{Error, Result};
-use crate::formats::matrix::{self, MatrixFile};
+use crate::formats::matrix::{self, MatrixFile, Purpose};
+use crate::keyword::Keyword;
 
 pub struct Reader<'a> {
     pub options: &'a Options,
@@ -13,15 +14,15 @@ pub struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    pub fn matrix(&mut self, path: &Path) -> Result<MatrixFile> {
-        let file = matrix::read(path)?;
+    pub fn matrix(&mut self, key: Key, path: &Path, purpose: Purpose) -> Result<MatrixFile> {
+        let file = matrix::read(path, key.word(), purpose)?;
         self.warnings.extend(file.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
         Ok(file)
     }
 
     /// A matrix for which complex entries have no meaning.
-    pub fn real_matrix(&mut self, path: &Path) -> Result<MatrixFile> {
-        let file = self.matrix(path)?;
+    pub fn real_matrix(&mut self, key: Key, path: &Path, purpose: Purpose) -> Result<MatrixFile> {
+        let file = self.matrix(key, path, purpose)?;
         match file.imaginary {
             Some(_) => Err(Error::new(
                 "the matrix is complex",

@@ -6,6 +6,7 @@ use faer::Mat;
 
 use crate::analysis::verdict::Verdict;
 use crate::error::{Error, Result, printable, quoted};
+use crate::formats::matrix;
 use crate::keyword::{Keyword, keyword};
 use crate::model::equations::{MOST_COMPONENTS, Square};
 use crate::operators::order::Orders;
@@ -97,7 +98,8 @@ impl Value for PathBuf {
 /// Case files travel between systems, so a backslash may separate folders here too.
 fn locate(folder: &Path, text: &str) -> PathBuf {
     let (literal, portable) = (folder.join(text), folder.join(text.replace('\\', "/")));
-    if !literal.exists() && portable.exists() { portable } else { literal }
+    let exists = |path: &Path| matrix::locate(path).0.exists();
+    if !exists(&literal) && exists(&portable) { portable } else { literal }
 }
 
 /// A finite number that passes `test`, which `wanted` describes.

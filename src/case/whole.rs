@@ -1,7 +1,8 @@
 //! A whole operator from another code: M, its damping, its norm and its coordinates.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use super::options::Key;
 use super::reader::Reader;
 use crate::algebra::field::Field;
 
@@ -9,7 +10,7 @@ use crate::algebra::{Sparse, largest};
 use crate::analysis::norm::{FullNorm, NormRounding};
 use crate::analysis::operator::{Damping, Operator, Rounding, System};
 use crate::error::{Error, Result};
-use crate::formats::matrix::MatrixFile;
+use crate::formats::matrix::{MatrixFile, Purpose};
 
 /// Where the unknowns of a whole operator lie.
 #[derive(Clone, Debug)]
@@ -34,12 +35,16 @@ pub fn operator(reader: &mut Reader, path: &Path) -> Result<Operator> {
             "add --system second-order, or leave it out",
         ));
     }
-    let main = reader.matrix(path)?;
+    let main = reader.matrix(Key::Matrix, path, Purpose::Square(None))?;
     let (size, columns) = (main.matrix.rows(), main.matrix.columns());
     if size != columns {
         return Err(Error::new(
             format!("the matrix is {size}×{columns}, and so not square"),
-            "save all of M, without labels",
+            if (3..=4).contains(&columns) {
+                "save all of M; if these are triplets, give whole indices, and add :triplets to the name of the file"
+            } else {
+                "save all of M, without labels"
+            },
         )
         .in_file(path));
     }
@@ -48,9 +53,11 @@ pub fn operator(reader: &mut Reader, path: &Path) -> Result<Operator> {
             .warnings
             .push(format!("{}: every entry is zero, which may not be what you meant to save", path.display()));
     }
-    let mut read =
-        |path: &Option<std::path::PathBuf>| path.clone().map(|path| Ok((reader.matrix(&path)?, path))).transpose();
-    let (damping, norm): (Option<(MatrixFile, _)>, _) = (read(&options.damping)?, read(&options.norm)?);
+    let mut read = |key: Key, path: &Option<PathBuf>, purpose: Purpose| {
+        path.clone().map(|path| Ok((reader.matrix(key, &path, purpose)?, path))).transpose()
+    };
+    let damping = read(Key::Damping, &options.damping, Purpose::Square(Some(size)))?;
+    let norm = read(Key::Norm, &options.norm, Purpose::Norm(Some(size)))?;
     if let Some((file, path)) =
         damping.as_ref().filter(|(file, _)| (file.matrix.rows(), file.matrix.columns()) != (size, size))
     {
@@ -113,7 +120,7 @@ impl Norm {
 }
 
 pub fn coordinates(reader: &mut Reader, path: &Path, unknowns: usize) -> Result<Coordinates> {
-    let given = reader.real_matrix(path)?.matrix;
+    let given = reader.real_matrix(Key::Coordinates, path, Purpose::Coordinates(unknowns))?.matrix;
     let table = if given.rows() == unknowns { given } else { given.transposed() };
     if table.norm() > 1e100 {
         return Err(Error::new("a coordinate is past the limit of 1e100", "change their unit").in_file(path));

@@ -47,15 +47,9 @@ struct Graded {
 
 pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let cases = selection::many(&arguments.cases, &arguments.flags, usize::MAX)?;
-    // The default setup is stable, so an empty glob or an emptied file would pass without a word.
-    if let Some(empty) = cases.iter().find(|one| {
-        one.case.options.spellings().is_empty()
-            || (one.file.is_none() && !one.case.options.keys().any(|key| key.names_setup()))
-    }) {
-        return Err(empty.blame(Error::new(
-            "no case was given",
-            "name case files or a folder, or state a setup such as `order` 4",
-        )));
+    // The default setup is stable, so an empty glob would pass without a word.
+    if arguments.cases.is_empty() && !arguments.flags.0.iter().any(|flag| flag.0.names_setup()) {
+        return Err(Error::new("no case was given", "name case files or a folder, or state a setup such as --order 4"));
     }
     schedule::refuse_oversize(&cases, Depth::Verdict)?;
     arguments.junit.as_deref().map(prepare_file).transpose()?;

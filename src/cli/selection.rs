@@ -9,6 +9,7 @@ use crate::case::file as case_file;
 use crate::case::options::{Input, Key, Options};
 use crate::case::value::Kind;
 use crate::error::{Error, Result};
+use crate::formats::matrix;
 use crate::formats::output::folder_name;
 use crate::study::label;
 
@@ -27,7 +28,9 @@ fn combinations(flags: &Flags) -> Result<(Vec<Options>, Vec<Key>)> {
     // Each varied key with the length of its list, and each flag with the varied key that picks its value.
     let (mut varied, mut lists): (Vec<(Key, usize)>, _) = (Vec::new(), Vec::new());
     for (key, text) in &flags.0 {
-        let whole = key.kind() == Kind::Text || (key.is_path() && Path::new(text).exists());
+        let whole = key.kind() == Kind::Text
+            || (key.is_path()
+                && matches!(matrix::locate(Path::new(text)), (file, name) if file.exists() && !name.is_some_and(|name| name.contains(','))));
         let texts = if whole { vec![text.as_str()] } else { text.split(',').collect() };
         let leader = varied.iter().position(|(leader, _)| key.declaration().follows.contains(leader));
         let picked_by = match leader {
@@ -76,6 +79,9 @@ pub fn many(paths: &[PathBuf], flags: &Flags, most: usize) -> Result<Vec<Selecte
     let mut selected = Vec::new();
     for file in if files.is_empty() { vec![None] } else { files.into_iter().map(Some).collect() } {
         let base = file.as_deref().map(case_file::read).transpose()?.unwrap_or_default();
+        if let Some(file) = file.as_deref().filter(|_| !flags.0.iter().any(|flag| flag.0.names_setup())) {
+            case_file::refuse_empty(&base, file)?;
+        }
         for flags in &combinations {
             let case = Case::new(base.clone().overridden(flags), file.as_deref())?;
             let (name, series) = (label::name(&case, &varied), label::series(&case, &apart_from_points));

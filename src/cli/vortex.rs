@@ -4,10 +4,11 @@ use super::Status;
 use super::console::{self, Console};
 use super::flags::Flags;
 use super::selection::{self, Selected};
+use crate::case::file as case_file;
 use crate::case::options::Key;
 use crate::case::value::number;
 use crate::eigen::MOST_UNKNOWNS;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, shell_word};
 use crate::euler::flow::Vortex;
 use crate::euler::run::{BlowUp, Experiment, Outcome};
 use crate::formats::output::{Batch, folder_name, prepare_folder};
@@ -82,7 +83,10 @@ impl Arguments {
     /// The runs, each series from its coarsest grid to its finest.
     fn cases(&self) -> Result<Vec<Selected>> {
         let mut flags = self.flags.clone();
-        let in_file = self.case.as_deref().map(crate::case::file::read).transpose()?.unwrap_or_default();
+        let in_file = self.case.as_deref().map(case_file::read).transpose()?.unwrap_or_default();
+        if let Some(file) = self.case.as_deref().filter(|_| !flags.0.iter().any(|flag| flag.0.names_setup())) {
+            case_file::refuse_empty(&in_file, file)?;
+        }
         let given: Vec<Key> = flags.0.iter().map(|flag| flag.0).chain(in_file.keys()).collect();
         if let Some(key) = given.iter().find(|key| key.names_setup() && !KEYS.contains(key)) {
             return Err(Error::new(format!("`{key}` has no meaning for the Euler vortex"), "leave it out"));
@@ -181,11 +185,6 @@ fn spectrum_command(one: &Selected, scheme: &Scheme) -> String {
         } else {
             setting.text.clone()
         };
-        let plain = text.chars().all(|c| c.is_alphanumeric() || "-_./:".contains(c));
-        format!(
-            "{command} --{} {}",
-            setting.key,
-            if plain { text } else { format!("'{}'", text.replace('\'', "'\\''")) }
-        )
+        format!("{command} --{} {}", setting.key, shell_word(&text))
     })
 }

@@ -80,3 +80,8 @@ pub fn read_settings(path: &Path) -> Result<String> {
     let bytes = read(path, LARGEST_SETTINGS)?;
     decode(&bytes, Legacy::OnlyInComments).map(Cow::into_owned).map_err(|error| error.in_file(path))
 }
+
+/// The lines with their numbers, trimmed, and without the blank ones.
+pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    text.lines().enumerate().map(|(index, line)| (index + 1, line.trim())).filter(|(_, line)| !line.is_empty())
+}

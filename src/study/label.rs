@@ -1,12 +1,11 @@
 //! What a case is called, and how its setup is put in words.
 
-use std::path::Path;
-
 use crate::algebra::field::Field;
 use crate::case::Case;
 use crate::case::options::{Key, Spelling};
 use crate::case::value::Kind;
 use crate::error::printable;
+use crate::formats::matrix;
 use crate::formats::output::folder_name;
 use crate::keyword::Keyword;
 use crate::model::scheme::{Boundary, Scheme};
@@ -15,9 +14,14 @@ use crate::operators::derivative::Closure;
 use crate::operators::source::PairSource;
 
 /// An option as part of a name.
-fn tag(Spelling { key, text, .. }: &Spelling) -> String {
+fn tag(Spelling { key, text, folder }: &Spelling) -> String {
     match key.kind() {
-        Kind::File => printable(&Path::new(&text.replace('\\', "/")).file_stem().unwrap_or_default().to_string_lossy()),
+        Kind::File => {
+            let path = folder.join(text.replace('\\', "/"));
+            let (file, variable) = matrix::locate(&path);
+            let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+            printable(&variable.map_or(stem.to_string(), |name| format!("{stem}:{name}")))
+        }
         Kind::Number if key.word().ends_with(|c: char| c.is_ascii_digit()) => format!("{key}_{text}"),
         Kind::Number => format!("{key}{text}"),
         _ => text.to_lowercase(),

@@ -2,10 +2,12 @@
 
 mod bad_input;
 mod design;
+mod formats;
 mod gate;
 mod outputs;
 mod own_files;
 mod public_pairs;
+mod public_trials;
 mod reference;
 mod released;
 mod support;

@@ -4,11 +4,7 @@
 use crate::support::{Sandbox, agrees};
 
 fn with_pairs() -> Sandbox {
-    let sandbox = Sandbox::new();
-    for entry in std::fs::read_dir(std::env::var("SBPSTAB_OPERATORS").unwrap()).unwrap().map(Result::unwrap) {
-        sandbox.write(&entry.file_name().to_string_lossy(), std::fs::read(entry.path()).unwrap());
-    }
-    sandbox
+    Sandbox::with_copy_of(std::env::var("SBPSTAB_OPERATORS").unwrap())
 }
 
 #[test]

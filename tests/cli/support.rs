@@ -26,6 +26,15 @@ impl Sandbox {
         Self(TempDir::new().unwrap())
     }
 
+    /// One that holds the files of a folder.
+    pub fn with_copy_of(folder: impl AsRef<Path>) -> Self {
+        let sandbox = Self::new();
+        for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+            sandbox.write(&entry.file_name().to_string_lossy(), fs::read(entry.path()).unwrap());
+        }
+        sandbox
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

@@ -33,3 +33,12 @@ pub fn joined(line: &str) -> Cow<'_, str> {
     }
     if text.contains(['i', 'j']) { text.replace(" + ", "+").replace(" - ", "-").into() } else { text.into() }
 }
+
+/// The same for every line of a text.
+pub fn joined_lines(text: &str) -> Cow<'_, str> {
+    if text.lines().all(|line| joined(line) == line) {
+        text.into()
+    } else {
+        text.lines().map(|line| joined(line) + "\n").collect::<String>().into()
+    }
+}

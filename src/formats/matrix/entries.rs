@@ -8,8 +8,10 @@ use crate::algebra::precision::Precision;
 use crate::analysis::operator::MOST_UNKNOWNS;
 use crate::error::{Error, Result};
 
+/// The most bytes of a file, and of what it unpacks to.
+pub const LARGEST_FILE: u64 = 1 << 30;
 /// The most nonzero entries that a file may hold.
-const MOST_ENTRIES: usize = 50_000_000;
+pub const MOST_ENTRIES: usize = 50_000_000;
 
 #[derive(Debug)]
 pub struct MatrixFile {
@@ -31,8 +33,10 @@ impl MatrixFile {
 pub struct Entries {
     pub rows: usize,
     pub columns: usize,
-    real: Vec<(usize, usize, f64)>,
-    imaginary: Vec<(usize, usize, f64)>,
+    parts: [Vec<(usize, usize, f64)>; 2],
+    counts: [usize; 2],
+    /// False in a trial run, which only counts.
+    pub keeps: bool,
 }
 
 impl Entries {
@@ -47,18 +51,30 @@ impl Entries {
             );
             return Err(Error::new(cause, "check the header, or use a smaller grid"));
         }
-        Ok(Self { rows, columns, real: Vec::new(), imaginary: Vec::new() })
+        Ok(Self { rows, columns, parts: Default::default(), counts: [0; 2], keeps: true })
     }
 
     pub fn push(&mut self, i: usize, j: usize, value: Complex64) -> Result<()> {
-        refuse_too_many(self.real.len().max(self.imaginary.len()))?;
+        if i >= self.rows || j >= self.columns {
+            let cause = format!(
+                "entry ({}, {}) lies outside the {}×{} matrix",
+                i.saturating_add(1),
+                j.saturating_add(1),
+                self.rows,
+                self.columns
+            );
+            return Err(Error::new(cause, "the file is damaged, so save it again"));
+        }
         if !value.is_finite() {
             let shown = if value.re.is_finite() { value.im } else { value.re };
             let cause = format!("row {}, column {} is {shown}, which is not a finite number", i + 1, j + 1);
             return Err(Error::new(cause, "mend the computation that gave it"));
         }
-        self.real.extend((value.re != 0.0).then_some((i, j, value.re)));
-        self.imaginary.extend((value.im != 0.0).then_some((i, j, value.im)));
+        for (k, part) in [value.re, value.im].into_iter().enumerate().filter(|part| part.1 != 0.0) {
+            self.counts[k] += 1;
+            refuse_too_many(self.counts[k])?;
+            self.parts[k].extend(self.keeps.then_some((i, j, part)));
+        }
         Ok(())
     }
 
@@ -83,8 +99,7 @@ impl Entries {
 
     /// The matrix, whose numbers were `written` with this precision.
     pub fn finish(self, written: Precision) -> Result<MatrixFile> {
-        let [matrix, imaginary] =
-            [self.real, self.imaginary].map(|part| Sparse::from_entries(self.rows, self.columns, part));
+        let [matrix, imaginary] = self.parts.map(|part| Sparse::from_entries(self.rows, self.columns, part));
         let values = || matrix.entries().chain(imaginary.entries()).map(|entry| *entry.2);
         if values().any(|value| !value.is_finite()) {
             return Err(Error::new("repeated entries add up to infinity", "check the matrix"));
@@ -115,8 +130,5 @@ pub fn expect_count(found: usize, announced: usize) -> Result<()> {
         return Ok(());
     }
     let cause = format!("the header announces {announced} entries, but the file holds {found}");
-    Err(Error::new(
-        cause,
-        if found < announced { "it looks cut off, so save it again" } else { "save one matrix to a file" },
-    ))
+    Err(Error::new(cause, if found < announced { "it looks cut off, so save it again" } else { "check the header" }))
 }

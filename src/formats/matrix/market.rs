@@ -5,10 +5,11 @@ use std::io::{self, Write};
 use num_complex::Complex64;
 
 use super::entries::{Entries, expect_count, refuse_too_many};
-use super::{lines, number};
+use super::number;
 use crate::algebra::Sparse;
 use crate::algebra::field::Field;
 use crate::error::{Error, Result, quoted};
+use crate::formats::text::lines;
 
 const BANNER: &str = "%%MatrixMarket";
 
@@ -149,7 +150,7 @@ impl Symmetry {
     }
 }
 
-pub(super) fn parse(text: &str, numbers: &mut number::Reader, _: &mut Vec<String>) -> Result<Entries> {
+pub(super) fn parse(text: &str, numbers: &mut number::Reader) -> Result<Entries> {
     let mut lines = lines(text).skip_while(|(_, line)| !is_banner(line));
     let cut_off = || Error::new("the file ends before its size line", "save it again");
     let (at, line) = lines.next().ok_or_else(cut_off)?;

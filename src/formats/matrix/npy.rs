@@ -1,104 +1,145 @@
-//! NumPy's `.npy` files.
+//! NumPy's `.npy` arrays, alone or inside an archive. Nothing is ever unpickled.
 
-use npyz::{DType, NpyFile, Order, TypeChar};
-use num_complex::{Complex32, Complex64};
+use std::io::Read;
 
-use super::entries::{Entries, MatrixFile, expect_count};
+use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
+use num_complex::Complex64;
+
+use super::binary::{ByteOrder, Kind, Numbers, damaged, drain, unreadable};
+use super::entries::{Entries, MatrixFile};
+use super::variable::{Content, read_full};
 use crate::algebra::precision::Precision;
 use crate::error::{Error, Result};
 
-const LONGEST_HEADER: usize = 4096;
+const LONGEST_HEADER: usize = 1 << 16;
 
-fn damaged(reason: impl std::fmt::Display) -> Error {
-    let reason = reason.to_string();
-    Error::new(
-        format!("the .npy file is damaged: {}", reason.lines().next().unwrap_or_default()),
-        "save it again with `numpy.save`",
-    )
+/// What an array's header says.
+#[derive(Clone)]
+pub struct Header {
+    pub dimensions: Vec<usize>,
+    order: Order,
+    /// How the numbers are stored and whether they come in complex pairs, or else what the array holds.
+    content: std::result::Result<(Numbers, bool), &'static str>,
 }
 
-fn not_real() -> Error {
-    Error::new("the array does not hold plain numbers", "save a dense array of type float64")
+pub fn recognises(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"\x93NUMPY")
 }
 
-/// Looks at the header before the parser does, which would believe its length, its nesting and its shape.
-/// Gives the size of the data.
-fn screen(bytes: &[u8]) -> Result<usize> {
-    let (start, length) = match bytes.get(6..12) {
-        Some(&[1, _, a, b, ..]) => (10, usize::from(u16::from_le_bytes([a, b]))),
-        Some(&[_, _, a, b, c, d]) => (12, u32::from_le_bytes([a, b, c, d]) as usize),
-        _ => return Err(damaged("it is cut off")),
+impl Header {
+    /// Reads the header, and screens it for the parser, which would believe its length, its nesting and its shape.
+    pub fn read(source: &mut dyn Read) -> Result<Self> {
+        let mut bytes = Vec::new();
+        let mut more = |bytes: &mut Vec<u8>, count: usize| {
+            let start = bytes.len();
+            bytes.resize(start + count, 0);
+            source.read_exact(&mut bytes[start..]).map(|()| start).map_err(unreadable)
+        };
+        more(&mut bytes, 8)?;
+        let width = if bytes[6] == 1 { 2 } else { 4 };
+        more(&mut bytes, width)?;
+        let length = ByteOrder::Little.unsigned(&bytes[8..]) as usize;
+        if length > LONGEST_HEADER {
+            return Err(damaged("its header is too long"));
+        }
+        let start = more(&mut bytes, length)?;
+        let text = &bytes[start..];
+        if text.iter().filter(|byte| b"([{".contains(byte)).count() > 2 {
+            return Ok(Self { dimensions: Vec::new(), order: Order::C, content: Err("an array of records") });
+        }
+        let shape = text.split(|&byte| byte == b'(' || byte == b')').nth(1).unwrap_or_default();
+        let sizes = String::from_utf8_lossy(shape);
+        let count: f64 = sizes
+            .split([',', ' ', 'L'])
+            .filter_map(|size| size.parse::<f64>().ok())
+            .map(|size| size.max(1.0))
+            .product();
+        if !shape.iter().all(|byte| byte.is_ascii_digit() || b", L".contains(byte)) || count > 1e18 {
+            return Err(damaged("its shape is not a list of sizes"));
+        }
+        let header = NpyHeader::from_reader(&bytes[..]).map_err(damaged)?;
+        Ok(Self {
+            dimensions: header.shape().iter().map(|&size| size as usize).collect(),
+            order: header.order(),
+            content: numbers(&header.dtype()),
+        })
+    }
+
+    pub fn count(&self) -> usize {
+        self.dimensions.iter().product()
+    }
+
+    pub fn content<T>(&self, source: T) -> Content<T> {
+        self.content.map_or_else(Content::Other, |_| Content::array(&self.dimensions, source))
+    }
+
+    fn numbers(&self) -> Result<(Numbers, bool)> {
+        self.content.map_err(|kind| damaged(format_args!("{kind} stands where numbers should")))
+    }
+
+    /// Visits the nonzero real and imaginary parts that follow the header, each with its place in C's order.
+    pub fn for_each_nonzero(
+        &self,
+        source: &mut dyn Read,
+        mut visit: impl FnMut(usize, Complex64) -> Result<()>,
+    ) -> Result<Precision> {
+        let (numbers, is_complex) = self.numbers()?;
+        let place = |stored: usize| match self.order {
+            Order::C => stored,
+            Order::Fortran => {
+                self.dimensions
+                    .iter()
+                    .fold((0, stored), |(place, rest), size| (place * size + rest % size, rest / size))
+                    .0
+            }
+        };
+        numbers.for_each_nonzero(source, self.count() << usize::from(is_complex), |k, value| {
+            match (is_complex, k % 2) {
+                (false, _) => visit(place(k), value.into()),
+                (true, 0) => visit(place(k / 2), value.into()),
+                (true, _) => visit(place(k / 2), Complex64::new(0.0, value)),
+            }
+        })?;
+        if drain(source)? > 0 {
+            Err(damaged("more numbers follow than its header announces"))
+        } else {
+            Ok(numbers.precision())
+        }
+    }
+
+    /// Reads a full matrix into `entries`.
+    pub fn fill(&self, source: &mut dyn Read, entries: &mut Entries) -> Result<Precision> {
+        let columns = entries.columns;
+        self.for_each_nonzero(source, |place, value| entries.push(place / columns, place % columns, value))
+    }
+}
+
+fn numbers(dtype: &DType) -> std::result::Result<(Numbers, bool), &'static str> {
+    let DType::Plain(plain) = dtype else { return Err("an array of records") };
+    let (kind, width, is_complex) = match (plain.type_char(), plain.size_field() as usize) {
+        (TypeChar::Float, width @ (2 | 4 | 8)) => (Kind::Float, width, false),
+        (TypeChar::Complex, width @ (8 | 16)) => (Kind::Float, width / 2, true),
+        (TypeChar::Int, width @ 1..=8) => (Kind::Signed, width, false),
+        (TypeChar::Uint, width @ 1..=8) => (Kind::Unsigned, width, false),
+        (TypeChar::Float | TypeChar::Complex, _) => return Err("an array of long doubles"),
+        (TypeChar::Bool, _) => return Err("logical"),
+        (TypeChar::Object, _) => return Err("a pickled Python object"),
+        _ => return Err("text or dates"),
     };
-    let header = bytes[start..].get(..length).filter(|_| length <= LONGEST_HEADER);
-    let header = header.ok_or_else(|| damaged("its header is cut off or too long"))?;
-    if header.iter().filter(|byte| b"([{".contains(byte)).count() > 2 {
-        return Err(not_real());
-    }
-    let shape = header.split(|&byte| byte == b'(' || byte == b')').nth(1).unwrap_or_default();
-    if !shape.iter().all(|byte| byte.is_ascii_digit() || b", L".contains(byte)) {
-        return Err(damaged("its shape is not a list of sizes"));
-    }
-    let sizes = String::from_utf8_lossy(shape);
-    let claimed: f64 =
-        sizes.split([',', ' ', 'L']).filter_map(|size| size.parse::<f64>().ok()).map(|size| size.max(1.0)).product();
-    let data = bytes.len() - start - length;
-    if claimed > data.max(1) as f64 {
-        let cause = format!("the header claims the shape ({sizes}), but only {data} bytes follow");
-        return Err(Error::new(cause, "it looks cut off, so save it again"));
-    }
-    Ok(data)
+    let order = if plain.endianness() == Endianness::Big { ByteOrder::Big } else { ByteOrder::Little };
+    Ok((Numbers { kind, width, order }, is_complex))
 }
 
-pub fn parse(bytes: &[u8]) -> Result<MatrixFile> {
-    let data = screen(bytes)?;
-    let file = NpyFile::new(bytes).map_err(damaged)?;
-    let entries = match *file.shape() {
-        [rows] => Entries::new(rows as usize, 1)?,
-        [rows, columns] => Entries::new(rows as usize, columns as usize)?,
-        _ => {
-            return Err(Error::new(
-                format!("the array has {} dimensions", file.shape().len()),
-                "save a dense matrix or a vector",
-            ));
+pub fn parse(mut bytes: &[u8]) -> Result<MatrixFile> {
+    let header = Header::read(&mut bytes)?;
+    match header.content(()) {
+        Content::Matrix { .. } if header.count() > bytes.len() => {
+            Err(damaged("its header claims more numbers than follow"))
         }
-    };
-    let DType::Plain(kind) = file.dtype() else { return Err(not_real()) };
-    let source = Source { file, entries, data };
-    match (kind.type_char(), kind.size_field()) {
-        (TypeChar::Float, 8) => source.read(|value: f64| value, Precision::DOUBLE),
-        (TypeChar::Float, 4) => source.read(|value: f32| f64::from(value), Precision::Single),
-        (TypeChar::Complex, 16) => source.read(|value: Complex64| value, Precision::DOUBLE),
-        (TypeChar::Complex, 8) => {
-            source.read(|value: Complex32| Complex64::new(value.re.into(), value.im.into()), Precision::Single)
-        }
-        (TypeChar::Int, 8) => source.read(|value: i64| value as f64, Precision::Exact),
-        (TypeChar::Int, 4) => source.read(|value: i32| f64::from(value), Precision::Exact),
-        (TypeChar::Int, 2) => source.read(|value: i16| f64::from(value), Precision::Exact),
-        (TypeChar::Int, 1) => source.read(|value: i8| f64::from(value), Precision::Exact),
-        _ => Err(not_real()),
-    }
-}
-
-struct Source<'a> {
-    file: NpyFile<&'a [u8]>,
-    entries: Entries,
-    /// The number of bytes after the header.
-    data: usize,
-}
-
-impl Source<'_> {
-    fn read<T: npyz::Deserialize, V: Into<Complex64>>(
-        self,
-        float: fn(T) -> V,
-        precision: Precision,
-    ) -> Result<MatrixFile> {
-        let Self { file, mut entries, data } = self;
-        let (rows, columns, order) = (entries.rows, entries.columns, file.order());
-        expect_count(data / size_of::<T>(), rows * columns)?;
-        for (k, value) in file.data::<T>().map_err(damaged)?.enumerate() {
-            let (i, j) = if order == Order::C { (k / columns, k % columns) } else { (k % rows, k / rows) };
-            entries.push(i, j, float(value.map_err(damaged)?).into())?;
-        }
-        entries.finish(precision)
+        Content::Matrix { shape, .. } => read_full(shape, |entries| header.fill(&mut &*bytes, entries)),
+        Content::Other(kind) => Err(Error::new(
+            format!("the content is {kind}, and not a matrix of plain numbers"),
+            "save a float64 array with `numpy.save`, or a sparse matrix with `scipy.sparse.save_npz`",
+        )),
     }
 }

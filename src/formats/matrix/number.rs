@@ -138,7 +138,8 @@ impl Reader {
         self.varied |= self.last.map(Spelling::format) != self.first.map(Spelling::format);
         self.count += 1;
         // Julia writes fractions with two strokes.
-        if let Some((above, below)) = plain.split_once("//").or_else(|| plain.split_once('/')) {
+        if let Some((above, below)) = plain.split_once('/') {
+            let below = below.strip_prefix('/').unwrap_or(below);
             let whole =
                 |part: &str| part.trim().parse::<f64>().ok().filter(|_| !part.contains(['.', 'e', 'E', 'n', 'N']));
             self.last = None;
@@ -183,13 +184,16 @@ impl Reader {
     }
 
     /// For a file that stops without ending its line: whether its last number may have lost digits.
-    pub fn doubt_ending(&self) -> Result<Option<String>> {
-        let (Some(first), Some(last)) = (self.first, self.last) else { return Ok(None) };
+    pub fn doubt_ending(&self, text: &str) -> Result<Option<String>> {
+        let (Some(first), Some(last), false) = (self.first, self.last, text.ends_with(char::is_whitespace)) else {
+            return Ok(None);
+        };
         if !self.varied && self.count > 3 && first.decimals >= 4 && last.format() < first.format() {
             return Err(Error::new(
                 "the last number is shorter than all the others, so the file looks cut off",
                 "save it again",
-            ));
+            )
+            .on_line(text.lines().count()));
         }
         let short = self.varied && self.precision().digits().is_some_and(|digits| last.significant + 2 < digits);
         Ok(short.then(|| "the last line has no line end; check that its last number was not cut off".into()))

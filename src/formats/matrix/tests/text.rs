@@ -2,25 +2,11 @@ use faer::{Mat, mat};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{market, parse};
+use super::{Purpose, npy, parse, parse_for, read};
 use crate::algebra::Sparse;
 use crate::algebra::field::Field;
 use crate::algebra::precision::Precision;
-
-fn read(bytes: impl AsRef<[u8]>) -> Mat<f64> {
-    let bytes = bytes.as_ref();
-    parse(bytes).unwrap_or_else(|error| panic!("{}: {error}", String::from_utf8_lossy(bytes))).matrix.to_dense()
-}
-
-fn npy(kind: &str, fortran: bool, shape: &str, data: impl IntoIterator<Item = u8>) -> Vec<u8> {
-    let order = if fortran { "True" } else { "False" };
-    let header = format!("{:<117}\n", format!("{{'descr': '{kind}', 'fortran_order': {order}, 'shape': {shape}, }}"));
-    [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes()]
-        .concat()
-        .into_iter()
-        .chain(data)
-        .collect()
-}
+use crate::formats::matrix::market;
 
 const SPELLINGS: [&str; 24] = [
     "0.5,-0.025,0\n1,2,0.001\n",
@@ -132,6 +118,7 @@ fn faults_are_refused_with_their_line_and_cause() {
         (text("1+2ix,2\n3,4\n"), "line 1"),
         (text("1,2\n(3),4\n"), "line 2: `(3)` is not a number"),
         (text("1,2,3\n4,5\n"), "line 2: this row has 2 entries"),
+        (text(",2,3\n4,5,6\n7,8,9\n"), "line 1: column 1 is empty"),
         (text("1,,3\n4,5,6\n"), "line 1: column 2 is empty"),
         (text("1\t\t3\n4\t\t6\n"), "line 1: column 2 is empty"),
         (text("O.5,2,3\n4,5,6\n"), "line 1"),
@@ -140,7 +127,10 @@ fn faults_are_refused_with_their_line_and_cause() {
         (text("1,2\n3,4\ntotal,6\n"), "line 3: `total` is not a number"),
         (text("1.00000e+00 2.00000e+00\n3.00000e+00 4.00000e-0"), "cut off"),
         (text("# name: F\n# type: matrix\n# rows: 3\n# columns: 2\n1 2\n3 4\n"), "cut off"),
-        (text("# name: F\n# type: scalar\n1\n# name: G\n# type: scalar\n2\n"), "line 4: a second variable"),
+        (
+            text("# name: F\n# type: scalar\n1\n# name: G\n# type: scalar\n2\n"),
+            "several matrices: `F` (1×1), `G` (1×1)",
+        ),
         (market("coordinate real general\n2 2 3\n1 1 1"), "cut off"),
         (market("coordinate real general\n2 2 1\n0 1 1"), "line 3: entry (0, 1) lies outside"),
         (market("coordinate real general\n1000000 1000000 1000000000000\n1 1 1"), "limit"),
@@ -196,7 +186,8 @@ proptest! {
         market::write(&mut written, &Sparse::from_dense(&matrix), Field::Real, "A test.").unwrap();
         prop_assert_eq!(&read(written), &matrix);
         let row = |i: usize| matrix.row(i).iter().map(|value| format!("{value:e}")).collect::<Vec<_>>().join(separator) + "\n";
-        prop_assert_eq!(&read((0..matrix.nrows()).map(row).collect::<String>()), &matrix);
+        let table = parse_for((0..matrix.nrows()).map(row).collect::<String>(), Some("table"), Purpose::Square(None));
+        prop_assert_eq!(&table.unwrap().matrix.to_dense(), &matrix);
     }
 
     #[test]

@@ -1,0 +1,43 @@
+//! What a matrix file is read for, which settles most of what the file itself leaves open.
+
+use crate::error::{Error, Result, quoted};
+
+/// The sizes are the number of unknowns, where that is already known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Square(Option<usize>),
+    /// A vector, or a square matrix.
+    Norm(Option<usize>),
+    /// Its rows add up to 1.
+    Interpolation,
+    Coordinates(usize),
+}
+
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub file: &'a str,
+    /// What follows the colon of `FILE:NAME`.
+    pub name: Option<&'a str>,
+    /// The option that names the file.
+    pub key: &'a str,
+    pub purpose: Purpose,
+}
+
+impl Request<'_> {
+    /// The flag that would pick `name` from this file.
+    pub fn flag(self, name: &str) -> String {
+        let argument = format!("{}:{name}", self.file);
+        format!("--{} {}", self.key, crate::error::shell_word(&argument))
+    }
+
+    /// For a kind of file that holds one matrix without a name.
+    pub fn refuse_name(self, kind: &str) -> Result<()> {
+        match self.name {
+            Some(name) => Err(Error::new(
+                format!("this is {kind}, which has no variable {}", quoted(name)),
+                "leave the colon and the name out",
+            )),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,32 @@
+mod binary;
+mod layouts;
+mod text;
+
+use faer::Mat;
+
+use super::request::Request;
+use super::{MatrixFile, Purpose};
+use crate::error::Result;
+
+fn parse_for(bytes: impl AsRef<[u8]>, name: Option<&str>, purpose: Purpose) -> Result<MatrixFile> {
+    super::parse(bytes.as_ref(), Request { file: "file", name, key: "matrix", purpose })
+}
+
+fn parse(bytes: &[u8]) -> Result<MatrixFile> {
+    parse_for(bytes, None, Purpose::Square(None))
+}
+
+fn read(bytes: impl AsRef<[u8]>) -> Mat<f64> {
+    let bytes = bytes.as_ref();
+    parse(bytes).unwrap_or_else(|error| panic!("{}: {error}", String::from_utf8_lossy(bytes))).matrix.to_dense()
+}
+
+fn npy(kind: &str, fortran: bool, shape: &str, data: impl IntoIterator<Item = u8>) -> Vec<u8> {
+    let order = if fortran { "True" } else { "False" };
+    let header = format!("{:<117}\n", format!("{{'descr': '{kind}', 'fortran_order': {order}, 'shape': {shape}, }}"));
+    [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes()]
+        .concat()
+        .into_iter()
+        .chain(data)
+        .collect()
+}
