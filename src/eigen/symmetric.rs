@@ -1,7 +1,7 @@
 //! A symmetric matrix, as heat and wave operators are: its eigenvalues are real.
 
 use super::faer_solvers;
-use super::qr::tridiagonal::Tridiagonal;
+use super::qr::band;
 use crate::algebra::dense::Dense;
 use crate::algebra::{Progress, Sparse};
 use crate::error::Result;
@@ -14,8 +14,8 @@ pub fn eigenvalues(matrix: &Sparse, progress: Progress) -> Result<Vec<f64>> {
     // At size 1, nothing that matters underflows.
     let (size, unit) = (matrix.rows(), matrix.norm().log2().floor().exp2());
     let mut dense = Dense::new(&matrix.plus(&matrix.transposed()).scaled(0.5 / unit))?;
-    let reduced =
-        Tridiagonal::reduce(dense.view(), &|left| progress("eigenvalues", 1.0 - (left as f64 / size as f64).powi(3)));
-    let values = faer_solvers::tridiagonal_eigenvalues(&reduced.diagonal, &reduced.subdiagonal)?;
+    let [diagonal, subdiagonal] =
+        band::tridiagonal(dense.view(), &|left| progress("eigenvalues", 1.0 - (left as f64 / size as f64).powi(3)));
+    let values = faer_solvers::tridiagonal_eigenvalues(&diagonal, &subdiagonal)?;
     Ok(values.into_iter().map(|value| value * unit).collect())
 }

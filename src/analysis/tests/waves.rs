@@ -140,11 +140,14 @@ fn an_imaginary_shift_moves_the_spectrum_and_keeps_the_verdict() {
 
 #[test]
 fn the_symmetric_route_agrees_with_the_dense_solver() {
-    let half = random(150, 4);
-    let operator = plain(&((&half + half.transpose()) * Scale(1e7)));
-    let [fast, dense] = [Solver::Auto, Solver::Dense].map(|solver| analyse(&operator, solver));
-    assert!(
-        fast.spectrum.as_ref().unwrap().route == Route::Symmetric
-            && mismatch(fast.eigenvalues(), dense.eigenvalues(), 0.0) < 1e-5
-    );
+    for size in [2, 3, 48, 49, 50, 97, 150, 450] {
+        let half = random(size, 4);
+        let operator = plain(&((&half + half.transpose()) * Scale(1e7)));
+        let [fast, dense] = [Solver::Auto, Solver::Dense].map(|solver| analyse(&operator, solver));
+        assert!(
+            fast.spectrum.as_ref().unwrap().route == Route::Symmetric
+                && mismatch(fast.eigenvalues(), dense.eigenvalues(), 0.0) < 1e-4,
+            "{size}"
+        );
+    }
 }

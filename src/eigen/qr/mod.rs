@@ -4,6 +4,7 @@
 //! exists because faer's own solver is slower than LAPACK on matrices of a few thousand rows, and
 //! keeps its Schur form to itself.
 
+pub mod band;
 mod deflation;
 mod double_shift;
 mod hessenberg;
