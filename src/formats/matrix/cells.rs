@@ -88,7 +88,7 @@ pub struct Rows<'a> {
 
 /// Whether the cells are 0, 1, 2, … or 1, 2, 3, …, as the labels that pandas and R write are.
 pub fn counts_up<S: AsRef<str>>(cells: impl Iterator<Item = S> + Clone) -> bool {
-    (0..=1).any(|start| cells.clone().zip(start..).all(|(cell, label)| cell.as_ref().parse() == Ok::<usize, _>(label)))
+    (0..=1).any(|start| cells.clone().zip(start..).all(|(cell, label)| cell.as_ref().parse() == Ok(f64::from(label))))
 }
 
 impl<'a> Rows<'a> {

@@ -42,13 +42,11 @@ impl Labels {
         let (height, width) = (rows.count(), rows.width - margin);
         // No weight is 0, and no interpolation has a row or a column that counts past 1.
         let is_norm = matches!(purpose, Purpose::Norm(_));
-        let starts_at_zero = first.get(margin).is_some_and(|cell| cell == "0");
+        let starts_at_zero = first.get(margin).is_some_and(|cell| cell.parse() == Ok(0.0));
         let needs = |rows: usize, columns: usize| {
             purpose.admits(rows, columns) && (!purpose.admits(height, width) || (is_norm && starts_at_zero))
         };
-        let top = is_numbering
-            && corner == margin
-            && (needs(height - 1, width)
+        let top = is_numbering && corner == margin && (width > 1 || !matches!(purpose, Purpose::Square(_))) && (needs(height - 1, width)
                 || (width >= 3 && height != width && !matches!(purpose, Purpose::Coordinates(_) | Purpose::Norm(_))));
         let is_doubtful = match purpose {
             Purpose::Interpolation => height >= 3,

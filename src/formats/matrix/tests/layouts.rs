@@ -20,7 +20,9 @@ fn a_data_frames_labels_are_left_out() {
     }
     assert_eq!(read("0,-1.5,0.5\n1,0.5,-1.5\n", Purpose::Square(None)), mat![[-1.5, 0.5], [0.5, -1.5]]);
     assert_eq!(read("0,1\n1,0\n", Purpose::Square(None)), mat![[0.0, 1.0], [1.0, 0.0]]);
-    for series in [",0\n0,0.5\n1,2.0\n", "0,0.5\n1,2.0\n", "0\n0.5\n2.0\n", ",w\n0,0.5\n1,2.0\n"] {
+    for series in
+        [",0\n0,0.5\n1,2.0\n", "0,0.5\n1,2.0\n", ",0e0\n0e0,0.5\n1.0,2.0\n", "0\n0.5\n2.0\n", ",w\n0,0.5\n1,2.0\n"]
+    {
         assert_eq!(read(series, Purpose::Norm(Some(2))), mat![[0.5], [2.0]], "{series}");
     }
 }
