@@ -75,7 +75,15 @@ impl Energy {
         if operator.system == System::SecondOrder {
             return Self::of_second_order(operator, &weighted, rounding.sqrt(), tolerance);
         }
-        let (estimate, rate) = semidefinite(&weighted, &weighted.symmetric_part(), tolerance);
+        let of_remainder = operator
+            .remainder
+            .as_ref()
+            .map(|rest| semidefinite(&weighted, &weighted.symmetric_part_of(rest), tolerance));
+        // Where the remainder can add energy, the part that was left out may still outweigh it.
+        let (estimate, rate) = of_remainder.filter(|found| found.0 <= Estimate::Excused).unwrap_or_else(|| {
+            let (estimate, rate) = semidefinite(&weighted, &weighted.symmetric_part(), tolerance);
+            of_remainder.map_or((estimate, rate), |rough| (estimate.min(rough.0), rate.min(rough.1)))
+        });
         Self { estimate, rate, rounding, faults: Vec::new(), is_singular: false }
     }
 

@@ -37,6 +37,8 @@ pub struct Operator {
     pub rounding: Option<Rounding>,
     /// Every row of S is rounded as if it had at least this size. It is known only for our own assembly.
     pub least_row: f64,
+    /// M less a part that is known to take energy away. Far fewer of its rows can add energy.
+    pub remainder: Option<Sparse>,
     /// The rest of W, if it is not diagonal.
     pub full_norm: Option<FullNorm>,
     pub norm_rounding: Option<NormRounding>,
@@ -68,6 +70,7 @@ impl Operator {
             scale,
             rounding: None,
             least_row: 0.0,
+            remainder: None,
             full_norm: None,
             norm_rounding: None,
             field: Field::Real,

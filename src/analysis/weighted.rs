@@ -83,6 +83,11 @@ impl<'a> Weighted<'a> {
         Form::symmetric_part(self.matrix(), |i, j| self.scaling(i, j), &self.sizes, self.norm)
     }
 
+    /// The symmetric part of a matrix with the same scaling and the same rounding. W must be diagonal.
+    pub fn symmetric_part_of(&self, other: &Sparse) -> Form {
+        Form::symmetric_part(other, |i, j| self.scaling(i, j), &self.sizes, None)
+    }
+
     /// Whether the rounding of the input explains all by which the symmetric part exceeds `rate`.
     pub fn excuses(&self, form: &Form, rate: f64) -> bool {
         self.is_surely_rounded()

@@ -107,6 +107,23 @@ impl Block {
         volume.into_iter().chain(penalties).chain(viscous).collect()
     }
 
+    /// −Σ W⁻¹ Dᵢᵀ W Cᵢⱼ Dⱼ, which takes energy away whatever the blocks are joined by.
+    pub fn dissipation(&self, viscous: &Viscous) -> Vec<Term> {
+        let adjoint = self.unweighted(&self.weighted(&self.derivative.matrix).transposed());
+        self.second_derivatives(viscous, |_| adjoint.scaled(-1.0))
+    }
+
+    /// Σ Cᵢⱼ ⊗ outerᵢ Dⱼ
+    fn second_derivatives(&self, viscous: &Viscous, outer: impl Fn(Axis) -> Sparse) -> Vec<Term> {
+        let term = |first: Axis, second: Axis| {
+            self.term(
+                &viscous.diffusion[first as usize][second as usize],
+                &[(first, &outer(first)), (second, &self.derivative.matrix)],
+            )
+        };
+        AXES.into_iter().flat_map(|first| AXES.map(|second| term(first, second))).collect()
+    }
+
     /// The divergence of the viscous flux, less the flux through the outer sides.
     fn viscous_terms(&self, viscous: &Viscous) -> Vec<Term> {
         let derivative = &self.derivative.matrix;
@@ -115,10 +132,6 @@ impl Block {
                 if end == End::Low { sum.plus(&lift) } else { sum.minus(&lift) }
             })
         };
-        let term = |outer: Axis, inner: Axis| {
-            let diffusion = &viscous.diffusion[outer as usize][inner as usize];
-            self.term(diffusion, &[(outer, &divergence(outer)), (inner, derivative)])
-        };
-        AXES.into_iter().flat_map(|outer| AXES.map(|inner| term(outer, inner))).collect()
+        self.second_derivatives(viscous, divergence)
     }
 }

@@ -62,10 +62,10 @@ impl Scheme {
         Err(Error::new(cause, "use fewer points"))
     }
 
-    /// About how many bytes the assembled operator takes.
+    /// About how many bytes the assembled operator takes, with its remainder.
     pub fn memory(&self) -> f64 {
         let order = self.pair.orders().higher() as f64;
-        let per_row = if self.equations.viscous().is_some() { 4.0 * order + 1.0 } else { 2.0 * order };
+        let per_row = if self.equations.viscous().is_some() { 3.0 * (4.0 * order + 1.0) } else { 2.0 * order };
         self.grid().unknowns() as f64 * (per_row * BYTES_PER_ENTRY as f64 + 48.0)
     }
 
@@ -90,10 +90,21 @@ impl Scheme {
         Derivative::new(self.order(side), self.closure, self.grid().points(side))
     }
 
+    fn blocks(&self) -> [Block; 2] {
+        [Side::Left, Side::Right].map(|side| Block { side, derivative: self.derivative(side) })
+    }
+
+    /// The assembled `matrix` less the viscous terms that are known to take energy away, if there are any.
+    pub fn remainder(&self, matrix: &Sparse) -> Option<Sparse> {
+        let viscous = self.equations.viscous()?;
+        let terms: Vec<Term> = self.blocks().iter().flat_map(|block| block.dissipation(viscous)).collect();
+        Some(matrix.minus(&kronecker::sum(self.grid(), &terms)))
+    }
+
     pub fn assemble(&self) -> Result<Operator> {
         self.refuse_unassemblable()?;
         let (grid, pair) = (self.grid(), self.pair.on(self.points));
-        let blocks = [Side::Left, Side::Right].map(|side| Block { side, derivative: self.derivative(side) });
+        let blocks = self.blocks();
         let (down, up) = (pair.fine_to_coarse.floats(), pair.coarse_to_fine.floats());
         let mut terms = self.interface_terms(&blocks, &down, &up);
         terms.extend(blocks.iter().flat_map(|block| block.terms(&self.equations, self.boundary)));

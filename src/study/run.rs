@@ -47,7 +47,10 @@ impl Study {
     pub fn new(name: String, case: Case, depth: Depth, progress: Progress) -> Result<Self> {
         refuse_oversize(&case, depth)?;
         progress("assembly", 0.0);
-        let operator = case.setup.operator()?;
+        let mut operator = case.setup.operator()?;
+        if let Some(scheme) = case.setup.scheme() {
+            operator.to_mut().remainder = scheme.remainder(&operator.matrix);
+        }
         let analysis = Analysis::of(&operator, case.settings, depth, progress)?;
         let scheme = case.setup.scheme();
         let explained = scheme.filter(|_| depth == Depth::Spectrum || !analysis.energy.holds());

@@ -75,8 +75,10 @@ fn flags_override_the_file() {
 }
 
 #[test]
-fn an_estimate_that_is_too_large_to_try_is_not_said_to_fail() {
-    let outcome = Sandbox::new().run("gate --order 6 --points 321 --viscosity 0.01");
-    assert_eq!(outcome.status, 3);
-    assert!(outcome.out.contains("too large to factor"), "{}", outcome.out);
+fn the_viscous_proof_reaches_large_grids_and_fails_a_bad_pair() {
+    let sandbox = Sandbox::new();
+    let report = sandbox.json("gate --order 6 --points 201 --viscosity 0.01");
+    assert!(report["cases"][0]["evidence"] == "energy" && report["cases"][0]["energy_rate"] == 0.0);
+    let report = sandbox.run("gate --points 9 --viscosity 1e-4 --interpolation non-sbp --json").json();
+    assert!(report["cases"][0]["verdict"] == "unstable" && float(&report["cases"][0]["energy_rate"]) > 0.1);
 }

@@ -46,7 +46,10 @@ impl Labels {
         let needs = |rows: usize, columns: usize| {
             purpose.admits(rows, columns) && (!purpose.admits(height, width) || (is_norm && starts_at_zero))
         };
-        let top = is_numbering && corner == margin && (width > 1 || !matches!(purpose, Purpose::Square(_))) && (needs(height - 1, width)
+        let top = is_numbering
+            && corner == margin
+            && (width > 1 || !matches!(purpose, Purpose::Square(_)))
+            && (needs(height - 1, width)
                 || (width >= 3 && height != width && !matches!(purpose, Purpose::Coordinates(_) | Purpose::Norm(_))));
         let is_doubtful = match purpose {
             Purpose::Interpolation => height >= 3,
