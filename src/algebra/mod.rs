@@ -11,6 +11,7 @@ pub mod lu;
 mod parallel;
 pub mod precision;
 pub mod rational;
+pub mod sliced;
 pub mod sparse;
 
 pub use parallel::{parallelism, share, vectorised, with_team};

@@ -56,6 +56,13 @@ impl<T> Sparse<T> {
         self.indices[span.clone()].iter().map(|&j| j as usize).zip(&self.values[span])
     }
 
+    /// A row's columns and values, for loops that must be compiled in place.
+    #[inline(always)]
+    pub fn row_slices(&self, i: usize) -> (&[u32], &[T]) {
+        let (start, end) = (self.starts[i], self.starts[i + 1]);
+        (&self.indices[start..end], &self.values[start..end])
+    }
+
     pub fn entries(&self) -> impl Iterator<Item = (usize, usize, &T)> {
         (0..self.rows()).flat_map(|i| self.row(i).map(move |(j, value)| (i, j, value)))
     }
@@ -254,6 +261,12 @@ impl Sparse {
                 visit(i, j, value, mirror);
             }
         }
+    }
+
+    /// The entries on and above the diagonal.
+    pub fn upper_triangle(&self) -> Self {
+        let row = |i: usize| self.row(i).filter(move |entry| entry.0 >= i).map(|(j, &value)| (j, value));
+        Self::from_rows(self.columns, (0..self.rows()).map(row))
     }
 
     /// Whether so many entries are stored that dense algorithms are the faster ones.

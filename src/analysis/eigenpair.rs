@@ -59,6 +59,20 @@ pub struct Examined {
     pub finding: Finding,
 }
 
+impl Examined {
+    /// The eigenvalue as the exponent λ of e^{λt}, with the errors of its real part.
+    pub fn as_exponent(self, region: Region) -> Self {
+        if region != Region::NegativeAxis {
+            return self;
+        }
+        let (value, accuracy) = (self.value, self.accuracy);
+        let [computed, whole] =
+            [accuracy.computed, accuracy.error()].map(|error| region.most_growth(value, error) - region.growth(value));
+        let accuracy = Accuracy { computed, from_input: (whole - computed).max(0.0), ..accuracy };
+        Self { value: region.exponent(value), accuracy, ..self }
+    }
+}
+
 /// A unit right eigenvector x, and the left one y with yᴴ x = 1.
 pub struct Vectors {
     pub right: Mat<Complex64>,

@@ -12,10 +12,12 @@ pub mod operator;
 mod problem;
 mod region;
 mod resonance;
-pub mod rk4;
 mod rounding;
+mod search;
+pub mod step_limit;
 mod survey;
 #[cfg(test)]
 mod tests;
+pub mod time_step;
 pub mod verdict;
 mod weighted;

@@ -51,10 +51,7 @@ impl FullNorm {
         }
         let matrix = norm.plus(&norm.transposed()).map(|i, j, value| 0.5 * value / root(i, j));
         let size = matrix.rows();
-        let upper = Sparse::from_rows(
-            size,
-            (0..size).map(|i| matrix.row(i).filter(move |entry| entry.0 >= i).map(|(j, &value)| (j, value))),
-        );
+        let upper = matrix.upper_triangle();
         let mut cholesky = Cholesky::for_pattern(&upper).ok_or_else(|| {
             Error::new("the norm is too large to factor", "use a smaller grid, or leave the norm out")
         })?;

@@ -1,8 +1,5 @@
 //! The eigenvalue problem of an operator: one real matrix, and the region that must hold its eigenvalues.
 
-use num_complex::Complex64;
-
-use super::eigenpair::{Accuracy, Examined};
 use super::operator::{Operator, Rounding, System};
 use super::region::Region;
 use crate::algebra::Sparse;
@@ -48,17 +45,5 @@ impl Problem {
             region: Region::LeftHalfPlaneWithDrift,
             field,
         }
-    }
-
-    /// An examined eigenvalue as the exponent λ of e^{λt}, with the errors of its real part.
-    pub fn exponent(&self, examined: Examined) -> Examined {
-        if self.region != Region::NegativeAxis {
-            return examined;
-        }
-        let (value, accuracy): (Complex64, _) = (examined.value, examined.accuracy);
-        let [computed, whole] = [accuracy.computed, accuracy.error()]
-            .map(|error| self.region.most_growth(value, error) - self.region.growth(value));
-        let accuracy = Accuracy { computed, from_input: (whole - computed).max(0.0), ..accuracy };
-        Examined { value: self.region.exponent(value), accuracy, ..examined }
     }
 }

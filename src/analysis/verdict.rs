@@ -10,8 +10,11 @@ use super::norm::NormRounding;
 use super::operator::{Operator, System};
 use super::problem::Problem;
 use super::region::Region;
-use super::rk4;
 use super::rounding::ROUNDING;
+use super::search::{self, Found};
+use super::step_limit::{Basis, StepLimit};
+use super::time_step::Method;
+use crate::algebra::field::Field;
 use crate::algebra::{Progress, largest};
 use crate::eigen::{self, Solver, Spectrum, blocks};
 use crate::error::Result;
@@ -38,14 +41,18 @@ keyword! {
         Energy = "energy",
         /// There is no energy estimate, so the eigenvalues must decide.
         Spectrum = "spectrum",
+        /// A search found a growing mode.
+        Mode = "mode",
     }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Settings {
     /// The scaled growth that the user accepts. By default that is only what rounding explains.
     pub tolerance: Option<f64>,
     pub solver: Solver,
+    /// The integrator, if the user asked about the time step.
+    pub method: Option<Method>,
 }
 
 /// How much is wanted.
@@ -72,10 +79,14 @@ pub struct Analysis {
     pub mode: Option<Mode>,
     /// Whether a stable second-order system has an M with a null space, in which u can drift linearly.
     pub drifts: bool,
+    /// Whether a search for a growing mode took the place of the spectrum.
+    pub was_searched: bool,
+    /// The largest stable step, where it was asked for and could be found.
+    pub step_limit: Option<StepLimit>,
 }
 
 impl Analysis {
-    pub fn of(operator: &Operator, settings: Settings, depth: Depth, progress: Progress) -> Result<Self> {
+    pub fn of(operator: &Operator, settings: &Settings, depth: Depth, progress: Progress) -> Result<Self> {
         progress("energy estimate", 0.0);
         operator.main_term().size()?;
         operator.damping_term().map(|term| term.size()).transpose()?;
@@ -89,12 +100,69 @@ impl Analysis {
             spectrum: None,
             decisive: None,
             mode: None,
+            was_searched: false,
+            step_limit: None,
         };
+        let (size, is_search) = (operator.eigenproblem_size(), settings.solver == Solver::Search);
         let most = if analysis.energy.holds() { eigen::QUICK_UNKNOWNS } else { eigen::MOST_UNKNOWNS };
-        if depth == Depth::Spectrum || (!analysis.is_settled(operator) && operator.eigenproblem_size() <= most) {
+        if !is_search && (depth == Depth::Spectrum || (!analysis.is_settled(operator) && size <= most)) {
             analysis.add_spectrum(operator, settings, depth, progress)?;
+        } else if !analysis.energy.holds() {
+            analysis.add_search(operator, settings, depth, progress)?;
+        }
+        let method = settings.method.clone().or((depth == Depth::Spectrum).then(Method::default));
+        if let Some(method) = method.filter(|_| analysis.verdict == Verdict::Stable) {
+            analysis.add_step_limit(operator, settings, &method, progress)?;
         }
         Ok(analysis)
+    }
+
+    fn add_search(&mut self, operator: &Operator, settings: &Settings, depth: Depth, progress: Progress) -> Result<()> {
+        let problem = Problem::of(operator);
+        let region = problem.region;
+        self.was_searched = true;
+        let Some(Found { mut examined, mut vector }) =
+            search::search(problem, settings.tolerance.unwrap_or(0.0), progress)?
+        else {
+            return Ok(());
+        };
+        // The search finds either of two conjugate eigenvalues, and a complex matrix has only one: its
+        // vector's imaginary parts are −i times the real ones.
+        let alignment = || vector.chunks(2).map(|parts| (parts[0].conj() * parts[1]).im).sum::<f64>();
+        if if operator.field == Field::Complex { alignment() > 0.0 } else { examined.value.im < 0.0 } {
+            examined.value = examined.value.conj();
+            vector.iter_mut().for_each(|entry| *entry = entry.conj());
+        }
+        self.conclude(region, examined, settings.tolerance);
+        self.mode = (depth == Depth::Spectrum).then(|| Mode::of(operator, region.exponent(examined.value), &vector));
+        Ok(())
+    }
+
+    fn add_step_limit(
+        &mut self,
+        operator: &Operator,
+        settings: &Settings,
+        method: &Method,
+        progress: Progress,
+    ) -> Result<()> {
+        if self.spectrum.is_none() {
+            progress("time step", 0.0);
+            let fits = |most: usize| settings.solver != Solver::Search && operator.eigenproblem_size() <= most;
+            if !fits(eigen::QUICK_UNKNOWNS) {
+                let problem = Problem::of(operator);
+                self.step_limit = StepLimit::by_lanczos(&problem, method)?;
+                if self.step_limit.is_none() && !fits(eigen::MOST_UNKNOWNS) {
+                    self.step_limit = StepLimit::estimate(&problem, method)?;
+                }
+            }
+            if self.step_limit.is_some() || !fits(eigen::MOST_UNKNOWNS) {
+                return Ok(());
+            }
+            self.add_spectrum(operator, settings, Depth::Verdict, progress)?;
+        }
+        let limit = || StepLimit { step: method.largest_step(self.eigenvalues()), basis: Basis::Spectrum };
+        self.step_limit = (self.verdict == Verdict::Stable).then(limit);
+        Ok(())
     }
 
     /// Whether the energy estimate leaves the eigenvalues nothing to add. A norm with fewer digits than
@@ -109,7 +177,7 @@ impl Analysis {
     fn add_spectrum(
         &mut self,
         operator: &Operator,
-        settings: Settings,
+        settings: &Settings,
         depth: Depth,
         progress: Progress,
     ) -> Result<()> {
@@ -129,7 +197,7 @@ impl Analysis {
             if self.energy.holds() {
                 (self.energy.estimate, self.drifts) = (Estimate::Fails, false);
             }
-            self.conclude(&problem, decisive, settings.tolerance);
+            self.conclude(problem.region, decisive, settings.tolerance);
             rounding = if decisive.finding == Finding::Grows {
                 decisive.accuracy.computed
             } else {
@@ -163,8 +231,8 @@ impl Analysis {
         });
     }
 
-    fn conclude(&mut self, problem: &Problem, decisive: Examined, tolerance: Option<f64>) {
-        let (standing, decisive) = (Standing::of(&decisive, problem.region, tolerance), problem.exponent(decisive));
+    fn conclude(&mut self, region: Region, decisive: Examined, tolerance: Option<f64>) {
+        let (standing, decisive) = (Standing::of(&decisive, region, tolerance), decisive.as_exponent(region));
         self.verdict = match standing {
             Standing::Sound | Standing::Tolerated => Verdict::Stable,
             Standing::Open => Verdict::Undecided,
@@ -176,12 +244,21 @@ impl Analysis {
     }
 
     pub fn evidence(&self) -> Evidence {
-        if self.energy.holds() { Evidence::Energy } else { Evidence::Spectrum }
+        match self.verdict {
+            _ if self.energy.holds() => Evidence::Energy,
+            Verdict::Unstable if self.was_searched => Evidence::Mode,
+            _ => Evidence::Spectrum,
+        }
     }
 
     /// The scaled exponents λ of e^{λt}, rightmost first; none if they were not needed.
     pub fn eigenvalues(&self) -> impl Iterator<Item = Complex64> + Clone {
         self.spectrum.iter().flat_map(|spectrum| &spectrum.eigenvalues).map(|eigenvalue| eigenvalue.value)
+    }
+
+    /// The scaled exponents that are known: all, or the growing one that a search found.
+    pub fn known_eigenvalues(&self) -> impl Iterator<Item = Complex64> + Clone {
+        self.eigenvalues().chain(self.decisive.filter(|_| self.was_searched).map(|found| found.value))
     }
 
     /// In a stable setup, a real part above the tolerance can only be the rounding of stiffer rows.
@@ -191,6 +268,7 @@ impl Analysis {
 
     /// The largest Δt/h_R for classical RK4, if the setup is stable.
     pub fn rk4_max_step(&self) -> Option<f64> {
-        rk4::largest_step(self.eigenvalues().filter(|_| self.verdict == Verdict::Stable))
+        Some(Method::default().largest_step(self.eigenvalues().filter(|_| self.verdict == Verdict::Stable)))
+            .filter(|step| step.is_finite())
     }
 }

@@ -12,6 +12,8 @@ mod whole;
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::analysis::operator::System;
+use crate::analysis::time_step::{Integrator, Method};
 use crate::analysis::verdict::Settings;
 use crate::error::{Error, Result};
 use crate::model::scheme::Scheme;
@@ -50,6 +52,12 @@ impl Case {
             settings: Settings {
                 tolerance: options.tolerance.map(|tolerance| tolerance.0),
                 solver: options.solver.unwrap_or_default(),
+                method: options
+                    .polynomial
+                    .clone()
+                    .map(Method::Own)
+                    .or(options.integrator.map(Method::Named))
+                    .or(options.dt.map(|_| Method::default())),
             },
             expect: options.expect.unwrap_or_default(),
             warnings: reader.warnings,
@@ -69,6 +77,14 @@ impl Case {
 fn setup(reader: &mut Reader) -> Result<(Setup, Option<Coordinates>)> {
     let options = reader.options;
     options.refuse_conflicts()?;
+    if options.integrator == Some(Integrator::Leapfrog)
+        && (options.system != Some(System::SecondOrder) || options.damping.is_some())
+    {
+        return Err(Error::new(
+            "leapfrog is for u_tt = M u, without damping",
+            "give such a `matrix` with --system second-order, or choose another integrator",
+        ));
+    }
     let Some(path) = &options.matrix else { return Ok((Setup::Scheme(Box::new(scheme::read(reader)?)), None)) };
     let operator = whole::operator(reader, path)?;
     let coordinates = options.coordinates.as_ref().map(|path| whole::coordinates(reader, path, operator.unknowns()));

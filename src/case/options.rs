@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::declare::{Declaration, Role, options};
 use super::value::{Expect, Kind, Length, NonNegative, Points, Share, Value};
 use crate::analysis::operator::System;
+use crate::analysis::time_step::{Integrator, Polynomial};
 use crate::eigen::Solver;
 use crate::error::{Error, Result};
 use crate::keyword::keyword;
@@ -68,10 +69,17 @@ options! {
     Coordinates = "coordinates" => coordinates: PathBuf, Matrix,
         flag("FILE", "With --matrix, one or two coordinates for each unknown, to draw the mode over"),
         follows[Matrix];
+    Integrator = "integrator" => integrator: Integrator, Analysis,
+        flag("METHOD", "The time integrator whose largest step is reported [default: rk4]"),
+        rivals[Polynomial];
+    Polynomial = "polynomial" => polynomial: Polynomial, Analysis,
+        rivals[Integrator];
+    Dt = "dt" => dt: Length, Analysis,
+        flag("STEP", "Your unscaled time step; `gate` fails a case if it is above the largest stable one");
     Tolerance = "tolerance" => tolerance: NonNegative, Analysis,
         flag("X", "Flag scaled real parts above this [default: what rounding could cause]");
     Solver = "solver" => solver: Solver, Analysis,
-        flag("KIND", "`dense` cross-checks with faer's general eigensolver [default: auto]");
+        flag("KIND", "`dense` cross-checks with faer's eigensolver; `search` looks for one growing mode [default: auto]");
     Expect = "expect" => expect: Expect, Analysis,
         flag("VERDICT", "What `gate` expects [default: stable]");
 }

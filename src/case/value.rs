@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 
 use faer::Mat;
 
+use crate::algebra::rational;
+use crate::analysis::time_step::Polynomial;
 use crate::analysis::verdict::Verdict;
 use crate::error::{Error, Result, printable, quoted};
 use crate::formats::matrix;
@@ -128,7 +130,7 @@ numbers! {
     // The bound only keeps the count of unknowns from overflowing. The real limits come later.
     Points(usize): "a whole number of points per side, below 100000000", |n| n.fract() == 0.0 && (0.0..1e8).contains(&n);
     NonNegative(f64): "a number from 0 to 1e30", |x| (0.0..=LARGEST_VALUE).contains(&x);
-    Length(f64): "a length from 1e-100 to 1e100", |x| (1e-100..=1e100).contains(&x);
+    Length(f64): "a number from 1e-100 to 1e100", |x| (1e-100..=1e100).contains(&x);
 }
 
 impl Value for Square {
@@ -141,6 +143,31 @@ impl Value for Square {
     fn from_array(rows: &[toml::Value]) -> Option<Result<Self>> {
         Some(square(rows))
     }
+}
+
+impl Value for Polynomial {
+    const KIND: Kind = Kind::Array;
+
+    fn from_text(_: &str, _: &Path) -> Result<Self> {
+        Err(Error::new("this must be an array of coefficients", "write it like [1, 1, 0.5, \"1/6\"]"))
+    }
+
+    fn from_array(items: &[toml::Value]) -> Option<Result<Self>> {
+        let coefficient = |(item, k): (&toml::Value, usize)| {
+            let fraction = || item.as_str().and_then(rational::parse).map(|value| rational::float(&value));
+            moderate_number(item).or_else(fraction).filter(|number| number.abs() <= LARGEST_VALUE).ok_or_else(|| {
+                Error::new(
+                    format!("coefficient {k} is not a usable number"),
+                    "give a number, or a fraction such as \"1/6\"",
+                )
+            })
+        };
+        Some(items.iter().zip(1..).map(coefficient).collect::<Result<_>>().and_then(Self::new))
+    }
+}
+
+fn moderate_number(value: &toml::Value) -> Option<f64> {
+    value.as_float().or(value.as_integer().map(|whole| whole as f64)).filter(|number| number.abs() <= LARGEST_VALUE)
 }
 
 /// A square matrix that may be written as one number.
@@ -176,8 +203,7 @@ fn square(rows: &[toml::Value]) -> Result<Square> {
             )
         })?;
         for (j, entry) in row.iter().enumerate() {
-            let number = entry.as_float().or(entry.as_integer().map(|whole| whole as f64));
-            matrix[(i, j)] = number.filter(|number| number.abs() <= LARGEST_VALUE).ok_or_else(|| {
+            matrix[(i, j)] = moderate_number(entry).ok_or_else(|| {
                 let cause = format!("row {}, column {} is not a usable number", i + 1, j + 1);
                 Error::new(cause, format!("give a number of size at most {LARGEST_VALUE:e}, without quotes"))
             })?;

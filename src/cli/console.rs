@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use crate::algebra::Progress;
 use crate::error::{Error, Result, printable};
-use crate::report::style::{BAD, DOUBTFUL, paint};
+use crate::report::style::{BAD, DOUBTFUL, HEADING, paint};
 
 const BAR_LENGTH: u64 = 1000;
 
@@ -60,6 +60,10 @@ impl Console {
     /// Prints the one form of a result that was asked for.
     pub fn result(&self, document: &impl Serialize, text: impl FnOnce() -> String) -> Result<()> {
         print(&if self.json { json(document) } else { text() })
+    }
+
+    pub fn note(&self, text: &str) {
+        self.bars.suspend(|| remark(&paint(HEADING, "note:"), text));
     }
 
     /// Warns without tearing the progress bars.

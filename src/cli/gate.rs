@@ -12,7 +12,8 @@ use crate::error::{Error, Result};
 use crate::formats::output::{Batch, prepare_file};
 use crate::report::junit;
 use crate::report::summary::Summary;
-use crate::report::terminal::{self, Grade};
+use crate::report::terminal;
+use crate::study::Grade;
 use crate::study::Study;
 
 /// Pass or fail setups in CI, by the energy estimate or else by the spectrum

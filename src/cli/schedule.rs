@@ -1,13 +1,17 @@
 //! Runs several studies at once, within a memory budget.
 
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::sync::{Condvar, Mutex, Once, PoisonError};
 
 use super::console::Console;
 use super::selection::Selected;
+use crate::algebra::Progress;
 use crate::analysis::verdict::Depth;
 use crate::case::value::number;
 use crate::error::Result;
 use crate::study::{self, Study};
+
+/// From this size on, the general route takes minutes on two cores.
+const SLOW_UNKNOWNS: usize = 8000;
 
 #[derive(clap::Args)]
 pub struct Budget {
@@ -34,9 +38,16 @@ pub fn studies(cases: &[Selected], depth: Depth, budget: &Budget, console: &Cons
 
 pub fn study(one: &Selected, depth: Depth, console: &Console) -> Result<Study> {
     // Inside the pool, so that its threads are all that work, and idle ones help whichever study is left.
-    let study = rayon::scope(|_| {
-        console.with_progress(&one.name, |progress| Study::new(one.name.clone(), one.case.clone(), depth, progress))
-    })?;
+    let (size, noticed) = (one.case.setup.eigenproblem_size(), Once::new());
+    let run = |progress: Progress| {
+        Study::new(one.name.clone(), one.case.clone(), depth, &|stage, share| {
+            if size > SLOW_UNKNOWNS && stage == "eigenvalues" {
+                noticed.call_once(|| console.note(&format!("{}: a full spectrum of this size can take minutes; --solver search looks for one growing mode in seconds", one.name)));
+            }
+            progress(stage, share);
+        })
+    };
+    let study = rayon::scope(|_| console.with_progress(&one.name, run))?;
     study.warnings.iter().for_each(|warning| console.warn(&format!("{}: {warning}", one.name)));
     Ok(study)
 }

@@ -35,11 +35,20 @@ pub struct Pictures {
     /// Draw classical RK4's stability region over the spectrum
     #[arg(long)]
     rk4: bool,
+    /// Draw the stability region of --integrator, at --dt or else at the largest stable step
+    #[arg(long, conflicts_with = "rk4")]
+    region: bool,
 }
 
 impl Pictures {
     pub fn overlay(&self) -> Overlay {
-        if self.rk4 { Overlay::Rk4 } else { Overlay::Nothing }
+        if self.rk4 {
+            Overlay::Rk4
+        } else if self.region {
+            Overlay::Chosen
+        } else {
+            Overlay::Nothing
+        }
     }
 }
 
@@ -59,8 +68,18 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
 
 /// Adds the files of one study.
 pub fn stage(batch: &mut Batch, folder: &Path, study: &Study, overlay: Overlay) -> Result<()> {
-    batch.stream(folder.join("eigenvalues.csv"), |out| tables::eigenvalues(out, study))?;
-    plot::save(batch, folder, "spectrum", Some(&plot::spectrum::draw(std::slice::from_ref(study), overlay)))?;
+    let has_spectrum = study.analysis.spectrum.is_some();
+    if has_spectrum {
+        batch.stream(folder.join("eigenvalues.csv"), |out| tables::eigenvalues(out, study))?;
+    } else {
+        batch.discard(folder.join("eigenvalues.csv"));
+    }
+    plot::save(
+        batch,
+        folder,
+        "spectrum",
+        has_spectrum.then(|| plot::spectrum::draw(std::slice::from_ref(study), overlay)).as_ref(),
+    )?;
     plot::save(batch, folder, "mode", plot::mode::draw(study).as_ref())?;
     batch.add(folder.join("report.json"), console::json(&Summary::of(study)))
 }

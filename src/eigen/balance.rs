@@ -84,6 +84,20 @@ pub fn scales(matrix: &Sparse) -> Vec<Scale> {
     state.scales
 }
 
+/// A few sweeps, for a matrix that is too large to balance fully. `None` where they would gain little.
+pub fn rough_scales(matrix: &Sparse) -> Option<Vec<Scale>> {
+    let (mut given, mut least) = (0.0, 0.0);
+    matrix.for_each_pair(|_, _, upper, lower| {
+        given += upper.abs().midpoint(lower.abs());
+        least += upper.abs().sqrt() * lower.abs().sqrt();
+    });
+    (given > 4.0 * least).then(|| {
+        let mut state = State::new(matrix);
+        (0..MOST_STEPS / 4).for_each(|_| state.sweep());
+        state.scales
+    })
+}
+
 struct State {
     /// The sizes of the entries off the diagonal, at most 1.
     sizes: Sparse,

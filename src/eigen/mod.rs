@@ -3,6 +3,8 @@
 pub mod balance;
 pub mod blocks;
 pub mod faer_solvers;
+pub mod filter;
+pub mod krylov;
 mod near_zero;
 mod product;
 mod qr;
@@ -62,7 +64,7 @@ pub fn refuse_oversize(unknowns: usize) -> Result<()> {
         format!(
             "a full spectrum of {unknowns} unknowns would need {needed} of memory, and the limit is {MOST_UNKNOWNS} unknowns"
         ),
-        "use fewer points, or `sbpstab gate`, whose energy estimate needs no eigenvalues",
+        "use fewer points, or --solver search to look for one growing mode, or `sbpstab gate`",
     ))
 }
 

@@ -17,6 +17,8 @@ keyword! {
         Auto = "auto",
         /// faer's general eigensolver as a cross-check, whatever the structure.
         Dense = "dense",
+        /// Looks for one growing mode, and computes no spectrum.
+        Search = "search",
     }
 }
 
@@ -27,6 +29,7 @@ keyword! {
         Symmetric = "symmetric",
         Product = "product",
         General = "general",
+        Search = "search",
         Dense = "dense",
     }
 }

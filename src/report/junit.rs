@@ -6,7 +6,8 @@ use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
 use super::summary::Summary;
-use super::terminal::{Grade, explanation, grounds};
+use super::terminal::{explanation, grounds};
+use crate::study::Grade;
 use crate::study::Study;
 
 /// An undecided case is an `error`: CI must not show it as passed or skipped.

@@ -6,6 +6,7 @@ use crate::algebra::largest;
 use crate::algebra::precision::Precision;
 use crate::analysis::eigenpair::Accuracy;
 use crate::analysis::operator::Operator;
+use crate::analysis::step_limit::Basis;
 use crate::analysis::verdict::{Evidence, Verdict};
 use crate::eigen::Route;
 use crate::operators::conditions::Conditions;
@@ -34,6 +35,10 @@ pub struct Summary {
     pub solver: Option<Route>,
     pub structure_defect: Option<f64>,
     pub rk4_max_step: Option<f64>,
+    pub integrator: &'static str,
+    pub dt: Option<f64>,
+    pub max_dt: Option<f64>,
+    pub max_dt_from: Option<Basis>,
     pub decisive_eigenvalue: Option<Decisive>,
     pub doubling_time: Option<f64>,
     pub energy_source: Option<String>,
@@ -75,9 +80,13 @@ impl Summary {
             tolerance: analysis.tolerance,
             tolerated: explanation::tolerated_growth(study),
             energy_rate: analysis.energy.rate,
-            solver: spectrum.map(|spectrum| spectrum.route),
+            solver: spectrum.map(|spectrum| spectrum.route).or(analysis.was_searched.then_some(Route::Search)),
             structure_defect: spectrum.and_then(|spectrum| spectrum.defect),
             rk4_max_step: analysis.rk4_max_step(),
+            integrator: study.case.settings.method.clone().unwrap_or_default().name(),
+            dt: study.case.options.dt.map(|dt| dt.0),
+            max_dt: study.max_dt(),
+            max_dt_from: analysis.step_limit.map(|limit| limit.basis),
             decisive_eigenvalue: analysis.decisive.map(|examined| {
                 let Accuracy { residual, condition, .. } = examined.accuracy;
                 Decisive {

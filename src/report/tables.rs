@@ -49,6 +49,8 @@ pub fn comparison(out: &mut dyn Write, summaries: &[Summary]) -> io::Result<()> 
         "energy_rate",
         "solver",
         "rk4_max_step",
+        "integrator",
+        "max_dt",
     ];
     // The cells come from the JSON form, so that the two cannot disagree.
     let row = |summary: &Summary| {

@@ -3,30 +3,14 @@
 use super::style::{self, BAD, DOUBTFUL, GOOD, columns, facts, headings, paint, paragraph};
 use super::summary::Summary;
 use crate::algebra::field::Field;
-use crate::analysis::verdict::{Evidence, Verdict};
+use crate::analysis::step_limit::Basis;
+use crate::analysis::verdict::Evidence;
 use crate::eigen::Route;
 use crate::figures::{complex, number, rough};
+use crate::study::Grade;
 use crate::study::Study;
 
 const RIGHTMOST_SHOWN: usize = 4;
-
-/// How a case came out in `gate`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Grade {
-    Passed,
-    Failed,
-    Undecided,
-}
-
-impl Grade {
-    pub fn of(study: &Study) -> Self {
-        match study.analysis.verdict {
-            Verdict::Undecided => Self::Undecided,
-            verdict if study.case.expect.is_met_by(verdict) => Self::Passed,
-            _ => Self::Failed,
-        }
-    }
-}
 
 fn or_dash<T>(value: Option<T>, show: impl Fn(T) -> String) -> String {
     value.map_or("-".into(), show)
@@ -42,6 +26,7 @@ fn route(summary: &Summary) -> String {
         Route::Skew => format!("skew: real parts are exactly 0, as ‖S + Sᵀ‖∞ = {defect}"),
         Route::Symmetric => format!("symmetric: ‖S − Sᵀ‖∞ is only {defect}"),
         Route::Product => format!("product: half size, as exchanging the components negates S to {defect}"),
+        Route::Search => "search: one growing mode is looked for, and no spectrum is computed".into(),
         Route::General => "general: multishift QR".into(),
         Route::Dense => "dense: faer's general eigensolver".into(),
     })
@@ -52,26 +37,31 @@ pub fn spectrum(study: &Study) -> String {
     let shouted = paint(style::of_verdict(summary.verdict), summary.verdict.to_string().to_uppercase());
     let named = study.case.name.as_ref().map_or(String::new(), |name| format!("{name}: "));
     let has_pairs = study.case.setup.matrix().is_none_or(|operator| operator.field == Field::Real);
-    let rightmost = study.analysis.eigenvalues().filter(|z| z.im >= 0.0 || !has_pairs).take(RIGHTMOST_SHOWN);
+    let rightmost = study.analysis.known_eigenvalues().filter(|z| z.im >= 0.0 || !has_pairs).take(RIGHTMOST_SHOWN);
     let rightmost = rightmost.enumerate().map(|(k, z)| {
         (
-            if k == 0 { "rightmost" } else { "" },
+            if study.analysis.was_searched {
+                "growing mode"
+            } else if k == 0 {
+                "rightmost"
+            } else {
+                ""
+            },
             if has_pairs { complex(z).replacen(" + ", " ± ", 1) } else { complex(z) },
         )
     });
     let holds = if summary.evidence == Evidence::Energy { "holds" } else { "does not hold" };
-    let mut lines = vec![
-        ("largest real part", or_dash(summary.max_real, number)),
+    let mut lines = Vec::from_iter(summary.max_real.map(|real| ("largest real part", number(real))));
+    lines.extend(summary.unstable_count.map(|count| {
         (
             "flagged",
             format!(
-                "{} of {} eigenvalues (tolerance {})",
-                summary.unstable_count.unwrap_or(0),
+                "{count} of {} eigenvalues (tolerance {})",
                 study.analysis.eigenvalues().count(),
                 rough(summary.tolerance)
             ),
-        ),
-    ];
+        )
+    }));
     lines.extend(rightmost);
     lines.extend(summary.decisive_eigenvalue.as_ref().map(|z| {
         let parts = format!("residual {}, condition number {}", rough(z.residual), rough(z.condition));
@@ -80,9 +70,9 @@ pub fn spectrum(study: &Study) -> String {
     lines.extend(summary.doubling_time.map(|time| ("mode doubles in", format!("t = {}", number(time)))));
     lines.extend(summary.energy_source.clone().map(|source| ("energy is produced", source)));
     lines.push(("energy rate", format!("{} (the energy estimate {holds})", number(summary.energy_rate))));
-    lines.push(("spectral radius", or_dash(summary.spectral_radius, number)));
-    lines.extend(summary.rk4_max_step.map(|step| ("largest RK4 step", format!("Δt = {} h_R", number(step)))));
-    lines.push(("solver", route(&summary)));
+    lines.extend(summary.spectral_radius.map(|radius| ("spectral radius", number(radius))));
+    lines.extend(time_step(&summary).map(|step| ("largest time step", step)));
+    lines.extend(summary.solver.map(|_| ("solver", route(&summary))));
     lines.push(("scaled by", format!("h_R = {}", number(summary.h_fine))));
     let remedy = summary.remedy.as_ref().map_or(String::new(), |remedy| paragraph("Remedy", remedy));
     format!("{shouted}  {named}{}\n\n{}\n{}{remedy}", summary.setup, facts(lines), paragraph("Why", &summary.why))
@@ -122,13 +112,29 @@ pub fn explanation(summary: &Summary) -> String {
     summary.remedy.iter().fold(summary.why.clone(), |why, remedy| why + " " + remedy)
 }
 
+/// The largest stable step, in words.
+fn time_step(summary: &Summary) -> Option<String> {
+    let (step, name) = (summary.max_dt.filter(|step| step.is_finite())?, summary.integrator);
+    let about = if summary.max_dt_from == Some(Basis::Estimate) { ", an estimate" } else { "" };
+    Some(if step == 0.0 {
+        format!("no step is stable with {name}")
+    } else {
+        format!("dt ≤ {} = {} h_R with {name}{about}", number(step), number(step / summary.h_fine))
+    })
+}
+
 /// What a verdict rests on, in a few words.
 pub fn grounds(summary: &Summary) -> String {
     let digits = summary.input_digits.map_or(String::new(), |digits| format!(", to the {digits} digits given"));
     let digits =
         summary.tolerated.iter().fold(digits, |text, growth| format!("{text}; only within the tolerance, as {growth}"));
+    let digits = time_step(summary).iter().fold(digits, |text, step| format!("{text}; {step}"));
     match (summary.evidence, summary.max_real) {
         (Evidence::Energy, _) => format!("by the energy estimate{digits}"),
+        (Evidence::Mode, _) => format!(
+            "by a mode with the real part {}{digits}",
+            or_dash(summary.decisive_eigenvalue.as_ref(), |z| number(z.scaled_re))
+        ),
         (_, Some(real)) => format!("by the spectrum, largest real part {}{digits}", number(real)),
         (_, None) => format!("with real parts at most {}", number(summary.energy_rate)),
     }

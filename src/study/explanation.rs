@@ -67,6 +67,10 @@ pub fn of(study: &Study) -> Explanation {
             .drifts
             .then(|| "M has a null space, in which u can drift linearly in time. That counts as stable.".into()),
     );
+    if let Some(fault) = causes::of_time_step(study) {
+        why.push(fault.why);
+        remedies.extend(fault.remedy);
+    }
     why.extend(rounding);
     Explanation { why: why.join(" "), remedy: (!remedies.is_empty()).then(|| remedies.join(" ")) }
 }
@@ -152,11 +156,20 @@ fn doubt(study: &Study, remedies: &mut Vec<String>) -> Option<String> {
             Some(why)
         }
         (Verdict::Undecided, None) => {
-            remedies.push(smaller_grid(study.case.setup.scheme()));
+            let fits = study.case.setup.eigenproblem_size() <= MOST_UNKNOWNS;
+            remedies.push(if fits {
+                "Leave out --solver search, so that the whole spectrum decides.".into()
+            } else {
+                smaller_grid(study.case.setup.scheme())
+            });
+            let limit = if fits {
+                String::new()
+            } else {
+                format!(" The matrix is past the spectrum's limit of {MOST_UNKNOWNS} unknowns.")
+            };
             Some(format!(
-                "The energy estimate only bounds the real parts by {}, and {} unknowns are past the spectrum's limit of {MOST_UNKNOWNS}.",
-                number(analysis.energy.rate),
-                study.case.setup.unknowns()
+                "A search found no growing mode, which proves nothing, and the energy estimate only bounds the real parts by {}.{limit}",
+                number(analysis.energy.rate)
             ))
         }
     }

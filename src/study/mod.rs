@@ -2,9 +2,11 @@
 
 pub mod causes;
 pub mod explanation;
+mod grade;
 pub mod growth;
 pub mod label;
 mod run;
 mod suspicion;
 
+pub use grade::Grade;
 pub use run::{Study, memory_needed, refuse_oversize};

@@ -7,7 +7,7 @@ use crate::algebra::precision::Precision;
 use crate::analysis::eigenpair::{Doubt, Finding};
 use crate::analysis::verdict::{Analysis, Depth};
 use crate::case::Case;
-use crate::eigen;
+use crate::eigen::{self, Solver};
 use crate::error::Result;
 use crate::model::scheme::Scheme;
 use crate::operators::conditions::Conditions;
@@ -30,7 +30,7 @@ pub struct Study {
 
 /// Refuses, before any work, a case that is too large to study to this depth.
 pub fn refuse_oversize(case: &Case, depth: Depth) -> Result<()> {
-    if depth == Depth::Spectrum {
+    if depth == Depth::Spectrum && case.settings.solver != Solver::Search {
         eigen::refuse_oversize(case.setup.eigenproblem_size())?;
     }
     case.setup.scheme().map_or(Ok(()), Scheme::refuse_unassemblable)
@@ -44,6 +44,11 @@ pub fn memory_needed(case: &Case) -> f64 {
 }
 
 impl Study {
+    /// The largest unscaled time step, where it is known.
+    pub fn max_dt(&self) -> Option<f64> {
+        self.analysis.step_limit.map(|limit| limit.step * self.scale)
+    }
+
     pub fn new(name: String, case: Case, depth: Depth, progress: Progress) -> Result<Self> {
         refuse_oversize(&case, depth)?;
         progress("assembly", 0.0);
@@ -51,7 +56,7 @@ impl Study {
         if let Some(scheme) = case.setup.scheme() {
             operator.to_mut().remainder = scheme.remainder(&operator.matrix);
         }
-        let analysis = Analysis::of(&operator, case.settings, depth, progress)?;
+        let analysis = Analysis::of(&operator, &case.settings, depth, progress)?;
         let scheme = case.setup.scheme();
         let explained = scheme.filter(|_| depth == Depth::Spectrum || !analysis.energy.holds());
         let conditions = explained.map(|scheme| Conditions::of(&scheme.pair, scheme.points)).transpose()?;

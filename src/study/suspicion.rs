@@ -22,7 +22,7 @@ pub fn of(case: &Case, analysis: &Analysis, progress: Progress) -> Result<Option
     }
     let as_wave = Operator { system: System::SecondOrder, ..operator.clone() };
     let finding = if operator.eigenproblem_size() <= LARGEST_TRIED {
-        let wave = Analysis::of(&as_wave, Settings::default(), Depth::Verdict, progress)?;
+        let wave = Analysis::of(&as_wave, &Settings::default(), Depth::Verdict, progress)?;
         let growing = wave.decisive.filter(|_| wave.verdict == Verdict::Unstable);
         growing.map(|found| format!("is unstable, with the growth rate {}", number(found.value.re)))
     } else {

@@ -1,7 +1,7 @@
 use crate::support::{Sandbox, float};
 
 const UNSTABLE: &str = "points = 8\ninterpolation = 'non-sbp'\n";
-const UNDECIDED: &str = "points = 101\ninterpolation = 'non-sbp'\n";
+const UNDECIDED: &str = "matrix = '../drift.csv'\n";
 
 #[test]
 fn the_status_and_the_junit_file_follow_the_cases() {
@@ -15,6 +15,7 @@ fn the_status_and_the_junit_file_follow_the_cases() {
         report["passed"] == true
             && evidence == [(&"known".into(), &"spectrum".into()), (&"good".into(), &"energy".into())]
     );
+    sandbox.write("drift.csv", "0 1\n0 0\n");
     sandbox.write("cases/open.toml", UNDECIDED);
     assert_eq!(sandbox.run("gate cases").status, 3);
     sandbox.write("cases/wrong.toml", UNSTABLE);
@@ -40,7 +41,7 @@ fn it_never_passes_by_finding_nothing() {
 }
 
 #[test]
-fn large_grids_are_settled_by_energy_or_left_undecided() {
+fn large_grids_are_settled_by_energy() {
     let sandbox = Sandbox::new();
     for setup in [
         "--order 6 --points 321 --coupling quadratic",
@@ -57,7 +58,13 @@ fn large_grids_are_settled_by_energy_or_left_undecided() {
                 .all(|case| case["evidence"] == "energy" && case["max_real"].is_null())
         );
     }
-    let outcome = sandbox.run("gate --order 6 --points 161 --coupling characteristic --json");
+}
+
+#[test]
+#[ignore = "paper-sized"]
+fn a_search_that_finds_nothing_leaves_a_large_grid_undecided() {
+    // The tolerance lies between the growth, 3e-6, and the energy rate.
+    let outcome = Sandbox::new().run("gate --order 6 --points 51 --coupling characteristic --tolerance 1e-3 --json");
     let case = &outcome.json()["cases"][0];
     assert!(
         outcome.status == 3 && case["verdict"] == "undecided" && (float(&case["energy_rate"]) - 0.0287).abs() < 1e-3

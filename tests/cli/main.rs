@@ -8,6 +8,7 @@ mod outputs;
 mod own_files;
 mod public_pairs;
 mod public_trials;
+mod real_size;
 mod reference;
 mod released;
 mod support;

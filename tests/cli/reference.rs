@@ -1,4 +1,13 @@
+use std::collections::HashMap;
+
 use crate::support::{Sandbox, agrees, float, records, repository};
+
+/// The setup of a row of the reference spectra.
+pub fn flags(row: &HashMap<String, String>) -> String {
+    ["order", "points", "interpolation", "coupling", "boundary", "closure"]
+        .map(|key| format!("--{key} {}", row[key]))
+        .join(" ")
+}
 
 #[test]
 #[ignore = "paper-sized"]
@@ -6,9 +15,7 @@ fn every_reference_spectrum_is_reproduced() {
     let (sandbox, rows) = (Sandbox::new(), records(repository("tests/data/spectra.csv")));
     assert_eq!(rows.len(), 21);
     for row in rows {
-        let flags = ["order", "points", "interpolation", "coupling", "boundary", "closure"]
-            .map(|key| format!("--{key} {}", row[key]))
-            .join(" ");
+        let flags = flags(&row);
         let report = sandbox.json(&format!("spectrum {flags}"));
         assert_eq!(report["verdict"], row["verdict"], "{flags}");
         for key in ["unknowns", "max_real", "min_real", "spectral_radius", "energy_rate"] {

@@ -1,12 +1,13 @@
 mod families;
 mod invariance;
+mod search;
+mod time_step;
 mod waves;
 
 use faer::Mat;
-use num_complex::Complex64;
 
 use super::operator::Operator;
-use super::rk4;
+
 use super::verdict::{Analysis, Depth, Evidence, Settings, Verdict};
 use crate::algebra::{Sparse, noise};
 use crate::eigen::tests::{disguised, mismatch};
@@ -15,7 +16,7 @@ use crate::model::scheme::{Coupling, Scheme};
 use crate::operators::builtin::Interpolation;
 
 fn analyse(operator: &Operator, solver: Solver) -> Analysis {
-    Analysis::of(operator, Settings { tolerance: None, solver }, Depth::Spectrum, &|_, _| ()).unwrap()
+    Analysis::of(operator, &Settings { solver, ..Settings::default() }, Depth::Spectrum, &|_, _| ()).unwrap()
 }
 
 fn plain(matrix: &Mat<f64>) -> Operator {
@@ -99,13 +100,6 @@ fn the_energy_rate_is_the_symmetric_parts_largest_eigenvalue() {
         let energy = super::energy::Energy::of(&operator, None);
         assert!(!energy.holds() && (energy.rate - values[values.len() - 1]).abs() < 1e-11);
     }
-}
-
-#[test]
-fn rk4_reaches_its_known_limits_on_the_axes() {
-    assert!((rk4::reach(Complex64::I) - 8f64.sqrt()).abs() < 1e-14);
-    assert!((rk4::reach(-Complex64::ONE) - 2.785293563405282).abs() < 1e-14);
-    assert_eq!(rk4::largest_step([Complex64::ZERO].into_iter()), None);
 }
 
 /// The logarithm of the solution's norm after each of `steps` steps of Δt/h_R = `step`, from noise.

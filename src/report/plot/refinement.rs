@@ -11,7 +11,7 @@ pub fn draw(series: &[(String, Vec<&Study>)]) -> Canvas {
     let floor =
         largest(series.iter().flat_map(|(_, studies)| studies).map(|study| study.analysis.tolerance)).max(1e-16);
     let point = |study: &&Study| {
-        [study.scale.log10(), study.analysis.eigenvalues().next().unwrap_or_default().re.max(floor).log10()]
+        [study.scale.log10(), study.analysis.known_eigenvalues().next().unwrap_or_default().re.max(floor).log10()]
     };
     let curve = |(label, studies): &(String, Vec<&Study>)| {
         let mut points: Vec<_> = studies.iter().map(point).collect();

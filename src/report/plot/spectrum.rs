@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use super::axes::{Axes, Axis, extent, padded};
 use super::canvas::{BLUE, Canvas, Entry, GREEN, GREY, INK, RED, Rect, Symbol, TEXT};
-use crate::analysis::rk4;
+use crate::analysis::time_step::Method;
 use crate::analysis::verdict::Verdict;
 use crate::figures::number;
 use crate::study::Study;
@@ -22,6 +22,8 @@ pub enum Overlay {
     Nothing,
     /// RK4's stability region, at the largest step that holds the spectrum.
     Rk4,
+    /// The region of the case's own integrator, at its own step if it has one.
+    Chosen,
 }
 
 enum View {
@@ -33,8 +35,9 @@ enum View {
 /// The panels of one study: its whole spectrum, and a zoom if that hides what is flagged.
 fn views(study: &Study, overlay: Overlay) -> Vec<View> {
     let analysis = &study.analysis;
-    let [least, most] =
-        extent(analysis.eigenvalues().map(|z| z.re).chain([0.0]).chain(region(study, overlay).iter().map(|z| z.re)));
+    let [least, most] = extent(
+        analysis.known_eigenvalues().map(|z| z.re).chain([0.0]).chain(region(study, overlay).iter().map(|z| z.re)),
+    );
     let hidden = analysis.is_flagged(most.into()) && most < HARD_TO_SEE * (most - least);
     [View::Whole(overlay)].into_iter().chain(hidden.then_some(View::Zoom(most))).collect()
 }
@@ -73,21 +76,30 @@ pub fn draw(studies: &[Study], overlay: Overlay) -> Canvas {
     canvas
 }
 
-fn rk4_step(study: &Study, overlay: Overlay) -> Option<f64> {
-    rk4::largest_step(study.analysis.eigenvalues().filter(|_| overlay == Overlay::Rk4))
+/// The method whose region is drawn, and its Δt/h_R.
+fn method_and_step(study: &Study, overlay: Overlay) -> Option<(Method, f64)> {
+    let (method, given) = match overlay {
+        Overlay::Nothing => return None,
+        Overlay::Rk4 => (Method::default(), None),
+        Overlay::Chosen => (study.case.settings.method.clone().unwrap_or_default(), study.case.options.dt),
+    };
+    let step = given.map_or_else(|| method.largest_step(study.analysis.eigenvalues()), |dt| dt.0 / study.scale);
+    step.is_normal().then_some((method, step))
 }
 
-/// The edge of RK4's region in the left half-plane, in the plot's units.
+/// The edge of the stability region in the left half-plane, in the plot's units.
 fn region(study: &Study, overlay: Overlay) -> Vec<Complex64> {
-    let directions = (-90..=90).map(|degrees| -Complex64::cis(f64::from(degrees).to_radians()));
-    rk4_step(study, overlay).map_or(Vec::new(), |step| directions.map(|z| z * rk4::reach(z) / step).collect())
+    let between = (-179..=179).map(|halves| -Complex64::cis(f64::from(halves).to_radians() / 2.0));
+    let directions = [Complex64::I].into_iter().chain(between).chain([-Complex64::I]);
+    method_and_step(study, overlay)
+        .map_or(Vec::new(), |(method, step)| directions.map(|z| z * method.reach(z) / step).collect())
 }
 
 fn panel(canvas: &mut Canvas, cell: Rect, study: &Study, view: &View) {
     let analysis = &study.analysis;
     let overlay = if let View::Whole(overlay) = view { *overlay } else { Overlay::Nothing };
     let edge = region(study, overlay);
-    let everything = || analysis.eigenvalues().chain(edge.iter().copied()).chain([Complex64::ZERO]);
+    let everything = || analysis.known_eigenvalues().chain(edge.iter().copied()).chain([Complex64::ZERO]);
     let real = match view {
         View::Whole(_) => extent(everything().map(|z| z.re)),
         View::Zoom(size) => [-size, *size],
@@ -103,7 +115,8 @@ fn panel(canvas: &mut Canvas, cell: Rect, study: &Study, view: &View) {
     for (flagged, symbol, colour, name) in
         [(false, Symbol::Dot, BLUE, "not flagged"), (true, Symbol::Cross, RED, "flagged")]
     {
-        let values: Vec<Complex64> = analysis.eigenvalues().filter(|&z| analysis.is_flagged(z) == flagged).collect();
+        let values: Vec<Complex64> =
+            analysis.known_eigenvalues().filter(|&z| analysis.is_flagged(z) == flagged).collect();
         let places = values.iter().filter(|z| axes.contains(z.re, z.im)).map(|z| axes.place(z.re, z.im));
         let mut drawn = HashSet::new();
         places
@@ -111,13 +124,21 @@ fn panel(canvas: &mut Canvas, cell: Rect, study: &Study, view: &View) {
             .for_each(|place| canvas.symbol(symbol, place, colour));
         legend.push(Entry { symbol, colour, label: format!("{name} ({})", values.len()) });
     }
-    if let Some(step) = rk4_step(study, overlay) {
+    if let Some((method, step)) = method_and_step(study, overlay) {
         canvas.line(edge.iter().map(|z| axes.place(z.re, z.im)).collect::<Vec<_>>(), 1.4, GREEN);
-        legend.push(Entry { symbol: Symbol::Line, colour: GREEN, label: format!("RK4, Δt = {} h_R", number(step)) });
+        legend.push(Entry {
+            symbol: Symbol::Line,
+            colour: GREEN,
+            label: format!(
+                "{}, Δt = {} h_R",
+                method.name().replace("rk", "RK").replace("ssp", "SSP").replace("ls", "LS"),
+                number(step)
+            ),
+        });
     }
     axes.frame(canvas);
     canvas.legend([cell.middle()[0] + 14.0, cell.bottom() - 20.0], &legend);
-    let largest = number(analysis.eigenvalues().next().unwrap_or_default().re);
+    let largest = number(analysis.known_eigenvalues().next().unwrap_or_default().re);
     let last = match view {
         View::Whole(_) => format!("{}: largest h_R·Re λ = {largest}", analysis.verdict),
         View::Zoom(_) => format!("zoom on the imaginary axis: largest h_R·Re λ = {largest}"),

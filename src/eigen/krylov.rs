@@ -1,0 +1,131 @@
+//! A few eigenvalues of a large operator, from its products with vectors.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, ColMut, ColRef, Mat, Par};
+use num_complex::Complex64;
+
+use super::faer_solvers;
+use super::schur::Schur;
+use crate::algebra::sliced::Sliced;
+use crate::algebra::{Sparse, largest, noise};
+use crate::error::Result;
+
+/// Writes the image of its first argument into its second.
+pub type Map<'a> = &'a mut dyn FnMut(&[f64], &mut [f64]);
+
+/// The same pseudo-random vector in every run.
+pub fn random_vector(size: usize) -> Vec<f64> {
+    std::iter::repeat_with(noise(8)).take(size).collect()
+}
+
+/// Brings a vector to length 1, and gives the length that it had.
+pub fn normalise(vector: &mut [f64]) -> f64 {
+    let length = ColRef::from_slice(vector).norm_l2();
+    vector.iter_mut().for_each(|entry| *entry /= length);
+    length
+}
+
+/// An orthonormal basis of a Krylov space, and the operator's Hessenberg matrix in it.
+pub struct Arnoldi {
+    basis: Mat<f64>,
+    hessenberg: Mat<f64>,
+    steps: usize,
+}
+
+/// An approximate eigenvalue.
+pub struct Ritz {
+    pub value: Complex64,
+    /// The length of the residual of its unit vector.
+    pub residual: f64,
+    coefficients: Mat<Complex64>,
+}
+
+impl Arnoldi {
+    pub fn new(start: &[f64], most_steps: usize) -> Self {
+        let most_steps = most_steps.min(start.len());
+        let mut basis = Mat::zeros(start.len(), most_steps + 1);
+        basis.col_as_slice_mut(0).copy_from_slice(start);
+        normalise(basis.col_as_slice_mut(0));
+        Self { basis, hessenberg: Mat::zeros(most_steps + 1, most_steps), steps: 0 }
+    }
+
+    /// Widens the space by one vector. False if it is full or invariant, or the image is not finite.
+    pub fn step(&mut self, map: Map) -> bool {
+        let j = self.steps;
+        if j == self.hessenberg.ncols()
+            || (j > 0 && self.hessenberg[(j, j - 1)] <= f64::EPSILON * self.hessenberg.col(j - 1).norm_l2())
+        {
+            return false;
+        }
+        let mut image = vec![0.0; self.basis.nrows()];
+        map(self.basis.col_as_slice(j), &mut image);
+        if !ColRef::from_slice(&image).norm_l2().is_finite() {
+            return false;
+        }
+        // One pass of Gram–Schmidt leaves too much behind where it cancels.
+        for _ in 0..2 {
+            let (known, mut overlaps) = (self.basis.subcols(0, j + 1), Mat::zeros(j + 1, 1));
+            matmul(
+                &mut overlaps,
+                Accum::Replace,
+                known.transpose(),
+                ColRef::from_slice(&image).as_mat(),
+                1.0,
+                Par::Seq,
+            );
+            matmul(ColMut::from_slice_mut(&mut image).as_mat_mut(), Accum::Add, known, &overlaps, -1.0, Par::Seq);
+            (0..=j).for_each(|i| self.hessenberg[(i, j)] += overlaps[(i, 0)]);
+        }
+        self.hessenberg[(j + 1, j)] = normalise(&mut image);
+        self.basis.col_as_slice_mut(j + 1).copy_from_slice(&image);
+        self.steps += 1;
+        true
+    }
+
+    pub fn ritz(&self) -> Result<Vec<Ritz>> {
+        let Some(last) = self.steps.checked_sub(1) else { return Ok(Vec::new()) };
+        let small = Sparse::from_dense(&self.hessenberg.submatrix(0, 0, self.steps, self.steps).to_owned());
+        let schur = Schur::of(&small, &|_, _| ())?;
+        let singles: Vec<Vec<usize>> = (0..self.steps).map(|place| vec![place]).collect();
+        let vectors = &schur.basis * schur.subspaces(&singles, f64::EPSILON * small.norm()).right;
+        let ritz = |(k, value): (usize, Complex64)| {
+            let coefficients = crate::algebra::complex::unit(vectors.subcols(k, 1).to_owned());
+            Ritz { value, residual: self.hessenberg[(self.steps, last)] * coefficients[(last, 0)].norm(), coefficients }
+        };
+        Ok(schur.eigenvalues().into_iter().enumerate().map(ritz).filter(|ritz| ritz.residual.is_finite()).collect())
+    }
+
+    pub fn vector(&self, ritz: &Ritz) -> Mat<Complex64> {
+        let count = ritz.coefficients.nrows();
+        let parts = self.basis.subcols(0, count)
+            * Mat::from_fn(count, 2, |k, part| [ritz.coefficients[(k, 0)].re, ritz.coefficients[(k, 0)].im][part]);
+        Mat::from_fn(parts.nrows(), 1, |i, _| Complex64::new(parts[(i, 0)], parts[(i, 1)]))
+    }
+}
+
+/// The Ritz values after so many steps. The outermost ones are the first to be right.
+pub fn ritz_values(matrix: &Sliced, start: &[f64], steps: usize) -> Result<Vec<Ritz>> {
+    let mut arnoldi = Arnoldi::new(start, steps);
+    while arnoldi.step(&mut |x, image| matrix.apply(x, image)) {}
+    arnoldi.ritz()
+}
+
+/// The spectral radius of a matrix with Aᵀ = `sign` · A, by Lanczos's method. It is low by less than 0.2%.
+pub fn radius(matrix: &Sliced, sign: f64) -> Result<f64> {
+    // From a random start, k steps miss by about (log n / 2k)².
+    const STEPS: usize = 300;
+    let (mut own, mut before, mut next) =
+        (random_vector(matrix.size()), vec![0.0; matrix.size()], vec![0.0; matrix.size()]);
+    let (mut diagonal, mut beside) = (Vec::new(), Vec::<f64>::new());
+    normalise(&mut own);
+    while diagonal.len() < STEPS.min(own.len()) && beside.last().is_none_or(|&last| last > 1e-14 * beside[0]) {
+        matrix.combine(1.0, &own, -sign * beside.last().unwrap_or(&0.0), &before, &mut next);
+        let along = ColRef::from_slice(&own).transpose() * ColRef::from_slice(&next);
+        next.iter_mut().zip(&own).for_each(|(next, own)| *next -= along * own);
+        diagonal.push(along);
+        beside.push(normalise(&mut next));
+        (before, own, next) = (own, next, before);
+    }
+    beside.pop();
+    Ok(largest(faer_solvers::tridiagonal_eigenvalues(&diagonal, &beside)?.into_iter().map(f64::abs)))
+}
