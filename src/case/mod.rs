@@ -1,5 +1,6 @@
 //! From options to a validated setup, with the files that they name read in.
 
+pub mod blocks;
 mod declare;
 pub mod file;
 pub mod options;

@@ -30,7 +30,19 @@ options! {
     Boundary = "boundary" => boundary: Boundary, Scheme,
         flag("KIND", "Outer boundaries [default: conservative; absorbing with other a, b]");
     Closure = "closure" => closure: Closure, Scheme,
-        flag("KIND", "Boundary closure of the derivative [default: tuned]");
+        flag("KIND", "Boundary closure of the derivative [default: tuned]"),
+        excludes[Derivative];
+    Derivative = "derivative" => derivative: PathBuf, Scheme,
+        flag("FILE", "Your own D, central or upwind, on a grid of any size [default: by --order]");
+    Weights = "weights" => weights: PathBuf, Scheme,
+        flag("FILE", "Its diagonal norm H"),
+        follows[Derivative];
+    FineDerivative = "fine-derivative" => fine_derivative: PathBuf, Scheme,
+        flag("FILE", "The fine block's D, where it differs"),
+        follows[Derivative];
+    FineWeights = "fine-weights" => fine_weights: PathBuf, Scheme,
+        flag("FILE", "The fine block's H, where it differs"),
+        follows[Derivative, Weights, FineDerivative];
     FineToCoarse = "f2c" => fine_to_coarse: PathBuf, Scheme,
         flag("FILE", "Your fine-to-coarse matrix; without --c2f, that is its adjoint"),
         rivals[Interpolation, Operator];
@@ -195,6 +207,11 @@ impl Options {
             merged.spellings.push(spelling.clone());
         }
         merged
+    }
+
+    /// Whether any of them names an interpolation pair.
+    pub fn names_pair(&self) -> bool {
+        self.has(Key::Interpolation) || Key::Interpolation.declaration().rivals.iter().any(|&key| self.has(key))
     }
 
     /// Refuses options that do not go together.

@@ -2,13 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use super::options::Key;
+use super::blocks::OwnBlocks;
+use super::options::{Key, Options};
 use super::reader::Reader;
 use crate::error::{Error, Result};
 use crate::formats::matrix::{MatrixFile, Purpose};
 use crate::formats::text;
 use crate::model::scheme::MOST_POINTS;
 use crate::operators::mistakes;
+use crate::operators::norm::Norms;
+use crate::operators::operator_file;
 use crate::operators::order::Orders;
 use crate::operators::pair::{Pair, Transfer};
 use crate::operators::source::{Given, PairSource};
@@ -18,26 +21,51 @@ use crate::operators::table::Table;
 const MOST_PAIR_ENTRIES: usize = 200_000;
 const LARGEST_PAIR_ENTRY: f64 = 1e12;
 
-pub fn read(reader: &mut Reader) -> Result<PairSource> {
+pub fn read(reader: &mut Reader, own: &OwnBlocks) -> Result<PairSource> {
     let options = reader.options;
-    let orders = options.order;
-    if let Some(path) = options.operator.clone() {
-        let table = Table::parse(&text::read_settings(&path)?).map_err(|error| error.in_file(&path))?;
-        return match orders.filter(|&orders| orders != table.shape.orders) {
-            Some(orders) => {
-                let cause = format!("the pair is for order {}, but `order` is {orders}", table.shape.orders);
-                Err(Error::new(cause, "leave `order` out").in_file(&path))
-            }
-            None => Ok(PairSource::Table(table)),
-        };
+    if let Some(path) = &options.operator {
+        let text = text::read_settings(path)?;
+        return operator_file::parse(&text)
+            .and_then(|table| operator(table, options.order, own))
+            .map_err(|error| error.in_file(path));
     }
     match [options.fine_to_coarse.clone(), options.coarse_to_fine.clone()] {
-        [None, None] => PairSource::builtin(options.interpolation.unwrap_or_default(), orders.unwrap_or_default()),
-        paths => matrix_pair(reader, &paths, orders.unwrap_or_default()),
+        [None, None] => builtin(options, own),
+        paths => matrix_pair(reader, &paths, own.norms_for(options.order)?),
     }
 }
 
-fn matrix_pair(reader: &mut Reader, paths: &[Option<PathBuf>; 2], orders: Orders) -> Result<PairSource> {
+fn operator(table: Table, order: Option<Orders>, own: &OwnBlocks) -> Result<PairSource> {
+    let (made_for, given) = (&table.shape.norms, own.norms_or(table.shape.norms.clone()));
+    if let Some(order) = order.filter(|&order| {
+        Norms::from(order) != *made_for && !(own.are_given() && order.to_string() == made_for.to_string())
+    }) {
+        let norm = if made_for.builtin().is_some() { "" } else { " in a norm of its own" };
+        return Err(Error::new(
+            format!("the pair is for order {made_for}{norm}, but `order` is {order}"),
+            "leave `order` out",
+        ));
+    }
+    if !given.coarse.is_like(&made_for.coarse) || !given.fine.is_like(&made_for.fine) {
+        return Err(Error::new(
+            "the pair was designed for another norm than the given weights",
+            "design one for them with `sbpstab design --weights`",
+        ));
+    }
+    Ok(PairSource::Table(table))
+}
+
+/// A built-in pair goes with other norms too, if the user asks for it.
+fn builtin(options: &Options, own: &OwnBlocks) -> Result<PairSource> {
+    let norms = own.norms_or(options.order.unwrap_or_default().into());
+    let by_number = options.interpolation.and_then(|_| Orders::parse(&norms.to_string()).ok());
+    let orders = options.order.or(norms.builtin()).or(by_number).ok_or_else(|| {
+        Error::new("no built-in pair is made for this norm", "make one with `sbpstab design --derivative … --weights … --out FILE` and pass it as --operator, or give --f2c")
+    })?;
+    Ok(PairSource::builtin(options.interpolation.unwrap_or_default(), orders)?.judged_by(norms))
+}
+
+fn matrix_pair(reader: &mut Reader, paths: &[Option<PathBuf>; 2], norms: Norms) -> Result<PairSource> {
     let [down, up] = [(Key::FineToCoarse, &paths[0]), (Key::CoarseToFine, &paths[1])]
         .map(|(key, path)| path.as_deref().map(|path| interpolation_matrix(reader, key, path)).transpose());
     let (down, up) = (down?, up?);
@@ -47,9 +75,18 @@ fn matrix_pair(reader: &mut Reader, paths: &[Option<PathBuf>; 2], orders: Orders
     mistakes::refuse_misplaced(down_matrix, up_matrix).map_err(placed)?;
     for matrix in down_matrix.iter().chain(&up_matrix) {
         let (coarse, fine) = (matrix.rows().min(matrix.columns()), matrix.rows().max(matrix.columns()));
-        let (least_coarse, least_fine) = (orders.coarse.fewest_points(), orders.fine.fewest_points());
+        let (least_coarse, least_fine) = (norms.coarse.fewest_points(), norms.fine.fewest_points());
+        if [(&norms.coarse, coarse), (&norms.fine, fine)]
+            .iter()
+            .any(|(norm, points)| norm.only_points().is_some_and(|only| only != *points))
+        {
+            let cause = format!(
+                "the pair has {coarse} coarse and {fine} fine points, but the weights have no repeating interior and are for another grid"
+            );
+            return Err(placed(Error::new(cause, "give --weights and --fine-weights for the pair's two grids")));
+        }
         if coarse < least_coarse || fine < least_fine {
-            let cause = format!("{coarse} coarse and {fine} fine points are too few for order {orders}");
+            let cause = format!("{coarse} coarse and {fine} fine points are too few for order {norms}");
             return Err(placed(Error::new(
                 cause,
                 format!("set `order`, or give at least {least_coarse} and {least_fine}"),
@@ -58,9 +95,9 @@ fn matrix_pair(reader: &mut Reader, paths: &[Option<PathBuf>; 2], orders: Orders
     }
     let transfer = |file: MatrixFile| Transfer::from_floats(&file.matrix, file.precision);
     let (pair, given) = match (down.map(transfer), up.map(transfer)) {
-        (Some(fine_to_coarse), Some(coarse_to_fine)) => (Pair { orders, fine_to_coarse, coarse_to_fine }, Given::Both),
-        (Some(down), None) => (Pair::from_fine_to_coarse(orders, down), Given::FineToCoarse),
-        (None, Some(up)) => (Pair::from_coarse_to_fine(orders, up), Given::CoarseToFine),
+        (Some(fine_to_coarse), Some(coarse_to_fine)) => (Pair { norms, fine_to_coarse, coarse_to_fine }, Given::Both),
+        (Some(down), None) => (Pair::from_fine_to_coarse(norms, down), Given::FineToCoarse),
+        (None, Some(up)) => (Pair::from_coarse_to_fine(norms, up), Given::CoarseToFine),
         (None, None) => unreachable!("the caller found a path"),
     };
     let source = PairSource::Matrices(Box::new(pair), given);

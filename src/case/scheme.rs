@@ -1,5 +1,6 @@
 //! The two-block scheme that a case describes.
 
+use super::blocks::OwnBlocks;
 use super::options::Key;
 use super::pair;
 use super::reader::Reader;
@@ -11,19 +12,19 @@ use crate::operators::order::Order;
 
 pub fn read(reader: &mut Reader) -> Result<Scheme> {
     let options = reader.options;
-    let (pair, equations) = (pair::read(reader)?, equations(reader)?);
-    let usual_points = if pair.orders().higher() <= Order::Fourth.number() { 15 } else { 21 };
+    let blocks = OwnBlocks::read(reader)?;
+    let (pair, equations, own) = (pair::read(reader, &blocks)?, equations(reader)?, blocks.derivatives());
+    let only_points = pair.only_points().or(own[0].as_ref().and_then(|own| own.only_points()));
+    let fewest = own.iter().flatten().map(|own| own.fewest_points()).fold(pair.fewest_points(), usize::max);
+    let usual_points = if pair.norms().higher() <= Order::Fourth.number() { 15 } else { 21 };
     let usual_boundary = if equations.is_model_problem() { Boundary::Conservative } else { Boundary::Absorbing };
     let scheme = Scheme {
-        points: options
-            .points
-            .map(|points| points.0)
-            .or(pair.only_points())
-            .unwrap_or(pair.fewest_points().max(usual_points)),
+        points: options.points.map(|points| points.0).or(only_points).unwrap_or(fewest.max(usual_points)),
         closure: options.closure.unwrap_or_default(),
         coupling: options.coupling.unwrap_or_default(),
         boundary: options.boundary.unwrap_or(usual_boundary),
         pair,
+        own,
         equations,
     };
     scheme.validated()

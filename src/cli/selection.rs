@@ -102,6 +102,18 @@ pub fn one(path: Option<PathBuf>, flags: &Flags) -> Result<Selected> {
     Ok(many(path.as_slice(), flags, 1)?.remove(0))
 }
 
+/// The options of one case, before any file that they name is read.
+pub fn options(path: Option<&Path>, flags: &Flags) -> Result<Options> {
+    let base = path.filter(|path| !path.is_dir()).map(case_file::read).transpose()?.unwrap_or_default();
+    match &combinations(flags)?.0[..] {
+        [only] => Ok(base.overridden(only)),
+        several => Err(Error::new(
+            format!("{} setups were given, and this command takes one", several.len()),
+            "use `compare` or `gate` for several",
+        )),
+    }
+}
+
 impl Selected {
     /// How these of its options were written.
     pub fn spellings(&self, wanted: impl Fn(Key) -> bool) -> Vec<&str> {

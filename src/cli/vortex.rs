@@ -20,7 +20,11 @@ use crate::study::label;
 const USUAL_GRIDS: &str = "51,101,151";
 const MOST_RUNS: usize = 200;
 /// The options that the Euler equations have a use for.
-const KEYS: [Key; 9] = [
+const KEYS: [Key; 13] = [
+    Key::Derivative,
+    Key::Weights,
+    Key::FineDerivative,
+    Key::FineWeights,
     Key::Name,
     Key::Order,
     Key::Points,
@@ -95,7 +99,11 @@ impl Arguments {
             flags.0.push((Key::Points, USUAL_GRIDS.into()));
         }
         let cases = selection::many(self.case.as_slice(), &flags, MOST_RUNS)?;
-        cases.iter().try_for_each(|one| one.case.scheme("vortex")?.refuse_oversize())?;
+        cases.iter().try_for_each(|one| {
+            one.case
+                .scheme("vortex")
+                .and_then(|scheme| scheme.refuse_oversize().and_then(|()| crate::euler::refuse_unfit(scheme)))
+        })?;
         Ok(cases)
     }
 }
@@ -115,7 +123,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         runs.dedup_by_key(|(_, scheme)| scheme.grid().fine);
         let (first, scheme) = runs[0];
         let title = label::description(&first.case).remove(0);
-        let mut series = Series { name, title, expected_rate: scheme.pair.orders().lower() / 2 + 1, rows: Vec::new() };
+        let mut series = Series { name, title, expected_rate: scheme.pair.norms().lower() / 2 + 1, rows: Vec::new() };
         let mut last = None;
         for &(one, scheme) in runs {
             let run = match console.with_progress(&one.name, |progress| experiment.run(scheme, progress))? {

@@ -20,7 +20,7 @@ use crate::operators::table::{Shape, Table};
 const FREQUENCIES: usize = 32;
 
 /// Contraction on the shortest grids, where the ends overlap, on a long one, and in an endless interior.
-pub fn contraction(shape: Shape, family: &Affine) -> Option<Vec<Constraint>> {
+pub fn contraction(shape: &Shape, family: &Affine) -> Option<Vec<Constraint>> {
     let fewest = shape.fewest_points();
     let grids = [fewest, fewest + 1, fewest + 2, fewest + 4, long_grid(shape)];
     let mut constraints: Vec<Constraint> =
@@ -32,18 +32,18 @@ pub fn contraction(shape: Shape, family: &Affine) -> Option<Vec<Constraint>> {
 }
 
 /// Contraction on one grid.
-pub fn on_grid(shape: Shape, family: &Affine, points: usize) -> Option<Constraint> {
-    let order = shape.orders.lower() / 2;
+pub fn on_grid(shape: &Shape, family: &Affine, points: usize) -> Option<Constraint> {
+    let order = shape.norms.lower() / 2;
     let repeated = |step: fn(&Sparse<Rational>) -> Option<Sparse<Rational>>, matrix: Sparse<Rational>| {
         let reduced = (0..order).try_fold(matrix, |matrix, _| step(&matrix))?;
         Some(reduced.map(|_, _, value| float(value)))
     };
-    let origin = Table::exact(shape, family.origin.clone()).on(points);
+    let origin = Table::exact(shape.clone(), family.origin.clone()).on(points);
     let fine_norm: Vec<Rational> = origin.fine_norm().iter().map(|weight| weight * integer(points - 1)).collect();
     let weighted_origin = origin.coarse_to_fine.exact().map(|j, _, value| -value * &fine_norm[j]).transposed();
     let (mut linear, mut factor) = (Vec::new(), Vec::new());
     for direction in &family.directions {
-        let change = Table::exact(shape, direction.clone()).on(points).coarse_to_fine.exact();
+        let change = Table::exact(shape.clone(), direction.clone()).on(points).coarse_to_fine.exact();
         let cross = weighted_origin.times(&change);
         linear.push(repeated(without_differences, cross.plus(&cross.transposed()))?.to_dense());
         let root = repeated(without_difference, change)?;
@@ -53,7 +53,7 @@ pub fn on_grid(shape: Shape, family: &Affine, points: usize) -> Option<Constrain
 }
 
 /// The constraint that the middle of a long grid puts on one Fourier mode.
-fn at_frequency(shape: Shape, long: &Constraint, angle: f64) -> Constraint {
+fn at_frequency(shape: &Shape, long: &Constraint, angle: f64) -> Constraint {
     let ratio = shape.ratio.number();
     let symbol = |matrix: &Mat<f64>, row: usize| -> Complex64 {
         let offset = |j: usize| j as f64 - (matrix.ncols() / 2) as f64;
@@ -68,7 +68,7 @@ fn at_frequency(shape: Shape, long: &Constraint, angle: f64) -> Constraint {
     };
     // T's symbol is of the size 2^−p. A share of that is kept in hand for the proof on every grid.
     let mut constant = square(&long.constant);
-    constant[(0, 0)] -= 0.01 * 0.5f64.powi(shape.orders.lower() as i32);
+    constant[(0, 0)] -= 0.01 * 0.5f64.powi(shape.norms.lower() as i32);
     Constraint {
         constant,
         linear: long.linear.iter().map(square).collect(),

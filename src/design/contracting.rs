@@ -23,7 +23,7 @@ const MOST_PLACES: u32 = 10;
 const MOST_ADDED_GRIDS: usize = 8;
 
 /// A pair of this family that is proved to be contracting on every grid.
-pub fn find(shape: Shape, family: &Affine) -> Option<Table> {
+pub fn find(shape: &Shape, family: &Affine) -> Option<Table> {
     // With no choice, or with the identity at hand, there is nothing to optimise.
     if family.directions.is_empty() || shape.reach == 0 {
         return Some(least_error::minimise(shape, family)).filter(holds_on_every_grid);
@@ -33,7 +33,7 @@ pub fn find(shape: Shape, family: &Affine) -> Option<Table> {
     for _ in 0..MOST_ADDED_GRIDS {
         let best = barrier::minimise(&constraints, &objective, barrier::feasible_point(&constraints)?, EXCESS);
         let short = |places: u32| -> Vec<Rational> { best.iter().map(|&value| rounded(value, places)).collect() };
-        let table = |z: &[Rational]| Table::exact(shape, family.point(z));
+        let table = |z: &[Rational]| Table::exact(shape.clone(), family.point(z));
         // The optimum may have leant on a grid that had no constraint of its own.
         let unrounded = table(&short(MOST_PLACES));
         let fails = |&points: &usize| holds_on_grid(&unrounded.on(points)) != Some(true);
@@ -49,8 +49,8 @@ pub fn find(shape: Shape, family: &Affine) -> Option<Table> {
 }
 
 /// The leading error e_{p/2} and the errors on sine waves, each divided by the size of its leading term.
-fn objective(shape: Shape, family: &Affine) -> Objective {
-    let degree = shape.orders.lower() / 2;
+fn objective(shape: &Shape, family: &Affine) -> Objective {
+    let degree = shape.norms.lower() / 2;
     let factorial = (1..=degree).product::<usize>() as f64;
     let mut terms: Vec<(f64, Form)> = Vec::new();
     for row in Symbolic::new(shape, long_grid(shape)).rows() {

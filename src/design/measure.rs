@@ -20,7 +20,7 @@ pub fn monomial_errors(symbolic: &Symbolic, degree: usize) -> Vec<Form> {
 }
 
 /// The phase per fine cell of a wave with so many coarse points per wavelength.
-pub fn phase(shape: Shape, points_per_wavelength: usize) -> f64 {
+pub fn phase(shape: &Shape, points_per_wavelength: usize) -> f64 {
     TAU / (shape.ratio.number() * points_per_wavelength) as f64
 }
 
@@ -36,12 +36,12 @@ pub fn wave_errors(row: &Row, phase: f64) -> [Form; 2] {
 }
 
 /// A grid whose middle rows, and their neighbours, are interior rows.
-pub fn long_grid(shape: Shape) -> usize {
-    2 * (shape.boundary_extent() + shape.reach + shape.orders.lower() / 2) + 3
+pub fn long_grid(shape: &Shape) -> usize {
+    2 * (shape.boundary_extent() + shape.reach + shape.norms.lower() / 2) + 3
 }
 
 /// One period of interior rows on the long grid: a coarse row and the fine rows of its cell.
-pub fn is_middle(shape: Shape, row: &Row) -> bool {
+pub fn is_middle(shape: &Shape, row: &Row) -> bool {
     row.target / shape.ratio.number() == long_grid(shape) / 2
 }
 
@@ -63,7 +63,7 @@ pub struct WaveError {
 
 impl Errors {
     pub fn of(table: &Table) -> Self {
-        let shape = table.shape;
+        let shape = &table.shape;
         let symbolic = Symbolic::new(shape, long_grid(shape));
         let size = |forms: &[Form]| {
             forms.iter().map(|form| float(&form.value(&table.coefficients)).powi(2)).sum::<f64>().sqrt()
@@ -77,7 +77,7 @@ impl Errors {
             }
         };
         Self {
-            leading: size(&monomial_errors(&symbolic, shape.orders.lower() / 2)),
+            leading: size(&monomial_errors(&symbolic, shape.norms.lower() / 2)),
             waves: WAVELENGTHS.map(wave).into(),
         }
     }

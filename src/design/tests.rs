@@ -9,11 +9,17 @@ use crate::operators::source::PairSource;
 use crate::operators::table::{Ratio, Table};
 
 fn request(orders: &str) -> Request {
-    Request { orders: Orders::parse(orders).unwrap(), ratio: Ratio::Two, rows: None, columns: None, contracting: false }
+    Request {
+        norms: Orders::parse(orders).unwrap().into(),
+        ratio: Ratio::Two,
+        rows: None,
+        columns: None,
+        contracting: false,
+    }
 }
 
 fn found(request: Request) -> (Table, usize) {
-    match design(request, &|_, _| ()).unwrap() {
+    match design(&request, &|_, _| ()).unwrap() {
         Outcome::Found { table, free } => (table, free),
         other => panic!("{request:?}: {other:?}"),
     }
@@ -30,7 +36,7 @@ fn the_construction_gives_the_papers_tables() {
         let paper = builtin(Interpolation::Sbp, orders);
         let own =
             found(Request { rows: Some(paper.shape.rows), columns: Some(paper.shape.columns), ..request(orders) });
-        assert_eq!((own.0.shape, own.1), (paper.shape, free));
+        assert_eq!((&own.0.shape, own.1), (&paper.shape, free));
         let differences = own.0.coefficients.iter().zip(&paper.coefficients).map(|(a, b)| float(&(a - b)).abs());
         assert!(largest(differences) <= printed_to, "{orders}");
         assert_eq!(own.0 == paper, printed_to == 0.0, "{orders}");
@@ -40,9 +46,9 @@ fn the_construction_gives_the_papers_tables() {
 #[test]
 fn every_pair_of_orders_has_an_accurate_pair_at_both_ratios() {
     for (orders, ratio) in Orders::all().flat_map(|orders| [(orders, Ratio::One), (orders, Ratio::Two)]) {
-        let source = PairSource::Table(found(Request { orders, ratio, ..request("2") }).0);
+        let source = PairSource::Table(found(Request { norms: orders.into(), ratio, ..request("2") }).0);
         for points in [source.fewest_points(), 31] {
-            let (conditions, order) = (Conditions::of(&source, points).unwrap(), orders.lower() as i32);
+            let (conditions, order) = (Conditions::of(&source, points).unwrap(), source.norms().lower() as i32);
             let accurate = conditions.boundary_degree >= order / 2 - 1 && conditions.interior_degree >= order - 1;
             assert!(conditions.sbp_preserving && accurate, "{orders} at ratio {ratio} on {points}");
         }
@@ -52,7 +58,7 @@ fn every_pair_of_orders_has_an_accurate_pair_at_both_ratios() {
 #[test]
 fn shapes_that_are_too_small_are_reported() {
     let outcome = |rows, columns, contracting| {
-        design(Request { rows: Some(rows), columns: Some(columns), contracting, ..request("6") }, &|_, _| ()).unwrap()
+        design(&Request { rows: Some(rows), columns: Some(columns), contracting, ..request("6") }, &|_, _| ()).unwrap()
     };
     assert!(matches!(outcome(3, 15, false), Outcome::Inaccurate));
     assert!(matches!(outcome(2, 17, false), Outcome::Inaccurate));

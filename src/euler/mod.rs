@@ -11,5 +11,7 @@ mod sweep;
 mod tests;
 mod volume;
 
+pub use volume::refuse_unfit;
+
 /// The side of each square block.
 pub const LENGTH: f64 = 5.0;

@@ -10,12 +10,31 @@ use super::flow::Vortex;
 use super::gas::{self, Direction, State, of_jacobian};
 use crate::algebra::Sparse;
 use crate::algebra::buffer::Buffer;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::scheme::{Scheme, Side};
+use crate::operators::own::Stencil;
 
 /// The most boundary rows of a derivative, and the farthest reach of its stencil.
 const CLOSURE: usize = 8;
 const MOST_REACH: usize = 4;
+
+/// Refuses a scheme whose derivatives the fused kernels cannot take.
+pub fn refuse_unfit(scheme: &Scheme) -> Result<()> {
+    scheme.refuse_incomplete()?;
+    let fits = |side: Side| {
+        scheme
+            .stencil(side)
+            .is_some_and(|stencil| stencil.boundary_rows <= CLOSURE && (1..=MOST_REACH).contains(&stencil.reach))
+    };
+    if fits(Side::Left) && fits(Side::Right) {
+        return Ok(());
+    }
+    let cause = format!(
+        "the vortex takes only central derivatives on uniform grids, with a stencil of at most {} points and at most {CLOSURE} boundary rows",
+        2 * MOST_REACH + 1
+    );
+    Err(Error::new(cause, "use `spectrum` or `gate` with this derivative"))
+}
 
 pub struct Block {
     pub layout: Layout,
@@ -57,8 +76,8 @@ pub struct Update<'a> {
 
 impl Block {
     pub fn new(scheme: &Scheme, side: Side) -> Self {
-        let (operator, order) = (scheme.derivative(side), scheme.order(side));
-        let (points, reach, boundary_rows) = (operator.points(), order.number() / 2, order.boundary_rows());
+        let Stencil { reach, boundary_rows } = scheme.stencil(side).expect("other derivatives were refused");
+        let (operator, points) = (scheme.derivative(side), scheme.grid().points(side));
         let derivative = operator.matrix.scaled(-1.0 / LENGTH);
         // The shortest grids have no interior row, and there any stencil will do.
         let stencil: [f64; MOST_REACH] = std::array::from_fn(|k| {

@@ -2,7 +2,7 @@
 
 use faer::mat;
 
-use super::equations::{Equations, Square, Viscous, negative_part, positive_part};
+use super::equations::{Equations, Square, Viscous, magnitude, negative_part, positive_part};
 use super::kronecker::{Side, Term};
 use crate::algebra::Sparse;
 use crate::keyword::keyword;
@@ -104,7 +104,13 @@ impl Block {
             .outer_sides()
             .map(|(axis, end, lift)| self.term(&boundary.penalty(end, advection(axis)), &[(axis, &lift)]));
         let viscous = equations.viscous().into_iter().flat_map(|viscous| self.viscous_terms(viscous));
-        volume.into_iter().chain(penalties).chain(viscous).collect()
+        // With the central mean above, this makes −A⁺ ⊗ D₋ − A⁻ ⊗ D₊.
+        let upwind = self
+            .derivative
+            .upwinding
+            .iter()
+            .flat_map(|part| AXES.map(|axis| self.term(&-magnitude(advection(axis)), &[(axis, part)])));
+        volume.into_iter().chain(upwind).chain(penalties).chain(viscous).collect()
     }
 
     /// −Σ W⁻¹ Dᵢᵀ W Cᵢⱼ Dⱼ, which takes energy away whatever the blocks are joined by.

@@ -1,5 +1,7 @@
 //! A validated two-block scheme, and its assembly.
 
+use std::sync::Arc;
+
 use super::block::Block;
 pub use super::block::Boundary;
 use super::equations::Equations;
@@ -11,7 +13,9 @@ use crate::algebra::{Sparse, largest};
 use crate::analysis::operator::{MOST_UNKNOWNS, Operator, Rounding};
 use crate::error::{Error, Result, memory};
 use crate::operators::derivative::{Closure, Derivative};
-use crate::operators::order::Order;
+use crate::operators::norm::Norm;
+use crate::operators::own::{OwnDerivative, Stencil};
+
 use crate::operators::source::PairSource;
 
 /// The most points per side of the coarse block.
@@ -25,6 +29,8 @@ pub struct Scheme {
     pub pair: PairSource,
     pub points: usize,
     pub closure: Closure,
+    /// The user's derivatives, coarse and fine. A block without one takes the built-in one of its norm.
+    pub own: [Option<Arc<OwnDerivative>>; 2],
     pub coupling: Coupling,
     pub boundary: Boundary,
     pub equations: Equations,
@@ -33,14 +39,40 @@ pub struct Scheme {
 impl Scheme {
     /// The scheme, if its parts go together. Upper limits belong to what is then done with it.
     pub fn validated(self) -> Result<Self> {
-        let (orders, points, fewest) = (self.pair.orders(), self.points, self.pair.fewest_points());
+        let (orders, points, fewest) = (self.pair.norms(), self.points, self.pair.fewest_points());
         if let Some(only) = self.pair.only_points().filter(|&only| only != points) {
-            let cause = format!("`points` is {points}, but the interpolation files are for {only} coarse points");
+            let cause = format!("`points` is {points}, but the files are for {only} coarse points");
             return Err(Error::new(cause, "leave `points` out"));
         }
         if points < fewest {
             let cause = format!("{points} points are too few for order {orders} with this pair");
             return Err(Error::new(cause, format!("use at least {fewest}")));
+        }
+        for (side, name) in [(Side::Left, "coarse"), (Side::Right, "fine")] {
+            let (own, norm, points) = (self.own[side as usize].as_ref(), self.norm(side), self.grid().points(side));
+            if let Some(only) =
+                own.and_then(|own| own.only_points()).or(norm.only_points()).filter(|&only| only != points)
+            {
+                let cause = format!(
+                    "the {name} block has {points} points, but its derivative or weights have no repeating interior, and so serve only on their own {only}"
+                );
+                return Err(Error::new(
+                    cause,
+                    "give files for each block's grid, the fine one's as --fine-derivative and --fine-weights",
+                ));
+            }
+            if let Some(own) = own.filter(|own| points < own.fewest_points()) {
+                return Err(Error::new(
+                    format!("{points} points are too few for the {name} block's derivative"),
+                    format!("use at least {}", own.fewest_points()),
+                ));
+            }
+            if own.is_some_and(|own| own.is_upwind()) && self.equations.viscous().is_some() {
+                return Err(Error::new(
+                    "viscosity needs a central derivative, and this one is upwind",
+                    "leave the viscosity out, or pass the whole operator as --matrix",
+                ));
+            }
         }
         if self.boundary != Boundary::Absorbing && !self.equations.is_model_problem() {
             let cause = format!("the {} boundary exists only for the model problem's `a` and `b`", self.boundary);
@@ -64,13 +96,31 @@ impl Scheme {
 
     /// About how many bytes the assembled operator takes, with its remainder.
     pub fn memory(&self) -> f64 {
-        let order = self.pair.orders().higher() as f64;
+        let order = (self.pair.norms().higher() + if self.own[1].is_some() { 2 } else { 0 }) as f64;
         let per_row = if self.equations.viscous().is_some() { 3.0 * (4.0 * order + 1.0) } else { 2.0 * order };
         self.grid().unknowns() as f64 * (per_row * BYTES_PER_ENTRY as f64 + 48.0)
     }
 
-    /// Refuses a scheme with too many unknowns to assemble.
+    /// Refuses a scheme that has a norm of the user's, but no derivative to go with it.
+    pub fn refuse_incomplete(&self) -> Result<()> {
+        match [Side::Left, Side::Right]
+            .into_iter()
+            .find(|&side| self.own[side as usize].is_none() && self.norm(side).builtin().is_none())
+        {
+            Some(side) => {
+                let prefix = if side == Side::Left { "" } else { "fine-" };
+                Err(Error::new(
+                    "no built-in derivative has this norm",
+                    format!("give yours as --{prefix}derivative and --{prefix}weights"),
+                ))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Refuses a scheme that lacks a derivative, or has too many unknowns to assemble.
     pub fn refuse_unassemblable(&self) -> Result<()> {
+        self.refuse_incomplete()?;
         let unknowns = self.grid().unknowns();
         if unknowns > MOST_UNKNOWNS {
             let needed = memory(self.memory());
@@ -81,13 +131,28 @@ impl Scheme {
         self.refuse_oversize()
     }
 
-    pub fn order(&self, side: Side) -> Order {
-        if side == Side::Left { self.pair.orders().coarse } else { self.pair.orders().fine }
+    fn norm(&self, side: Side) -> &Norm {
+        if side == Side::Left { &self.pair.norms().coarse } else { &self.pair.norms().fine }
     }
 
-    /// D and H of one block.
+    /// The shape of a block's derivative, if that is central with one stencil on a uniform grid.
+    pub fn stencil(&self, side: Side) -> Option<Stencil> {
+        match &self.own[side as usize] {
+            Some(own) => own.stencil(),
+            None => self
+                .norm(side)
+                .builtin()
+                .map(|order| Stencil { boundary_rows: order.boundary_rows(), reach: order.number() / 2 }),
+        }
+    }
+
+    /// D and H of one block of a complete scheme.
     pub fn derivative(&self, side: Side) -> Derivative {
-        Derivative::new(self.order(side), self.closure, self.grid().points(side))
+        let points = self.grid().points(side);
+        match &self.own[side as usize] {
+            Some(own) => own.on(points),
+            None => Derivative::new(self.norm(side).builtin().expect("the scheme is complete"), self.closure, points),
+        }
     }
 
     fn blocks(&self) -> [Block; 2] {
@@ -136,6 +201,18 @@ impl Scheme {
         );
         // |A| comes from an eigensolver, which spreads the rounding of A's largest entry over all components.
         let least_row = largest(self.equations.advection().iter().map(|matrix| matrix.norm_max()));
+        // Each entry is a product of a few of the derivative's numbers.
+        let rounded = self.own.iter().flatten().filter(|own| own.precision.is_coarse() && own.precision.is_sure());
+        let rounding = rounded.fold(rounding, |earlier, own| {
+            let bounds = operator.matrix.map(|_, _, value| own.error * value.abs());
+            Some(match earlier {
+                Some(earlier) => Rounding {
+                    precision: earlier.precision.coarser(own.precision),
+                    bounds: bounds.plus(&earlier.bounds),
+                },
+                None => Rounding { precision: own.precision, bounds },
+            })
+        });
         Ok(Operator { rounding, least_row, ..operator })
     }
 
@@ -159,6 +236,6 @@ impl Scheme {
     ) -> Self {
         let pair = PairSource::builtin(interpolation, crate::operators::order::Orders::parse(orders).unwrap()).unwrap();
         let (closure, boundary) = (Closure::Tuned, Boundary::Conservative);
-        Self { pair, points, closure, coupling, boundary, equations: Equations::default() }
+        Self { pair, points, closure, own: [None, None], coupling, boundary, equations: Equations::default() }
     }
 }

@@ -17,7 +17,15 @@ const PAIRS: [&str; 6] = ["2", "4", "6", "8", "4:2", "8:4"];
 
 fn scheme(orders: &str, extra_points: usize, coupling: Coupling, boundary: Boundary, equations: Equations) -> Scheme {
     let pair = PairSource::builtin(Interpolation::Sbp, Orders::parse(orders).unwrap()).unwrap();
-    Scheme { points: pair.fewest_points() + extra_points, pair, closure: Closure::Tuned, coupling, boundary, equations }
+    Scheme {
+        points: pair.fewest_points() + extra_points,
+        pair,
+        closure: Closure::Tuned,
+        own: [None, None],
+        coupling,
+        boundary,
+        equations,
+    }
 }
 
 fn random_square(size: usize, next: &mut impl FnMut() -> f64) -> Square {

@@ -1,6 +1,7 @@
 //! The first of the paper's conditions: each matrix of a pair is the other's adjoint.
 
 use super::pair::Pair;
+use crate::algebra::Rational;
 use crate::algebra::largest;
 use crate::algebra::rational::{float, integer};
 
@@ -9,19 +10,27 @@ pub struct AdjointDefect {
     pub largest: f64,
     /// Whether the rounding of each entry explains that entry's defect.
     pub within_rounding: bool,
+    /// The row and the column of I_F2C where the defect is largest, among those that rounding does not explain.
+    pub worst: Option<(usize, usize)>,
 }
 
 impl AdjointDefect {
     pub fn of(pair: &Pair) -> Self {
         let fine = pair.fine_norm();
-        let adjoint = pair.fine_to_coarse.adjoint(&fine, &pair.coarse_norm());
+        let adjoint = pair.fine_to_coarse.adjoint(&fine, &pair.coarse_norm(), pair.norms.error());
         let difference = pair.coarse_to_fine.exact().plus(&adjoint.exact().map(|_, _, value| -value));
         let allowed = pair.coarse_to_fine.errors().plus(&adjoint.errors());
         let cells = integer(pair.fine_points() - 1);
-        let weighted = difference.entries().map(|(j, _, value)| float(&(value * &fine[j] * &cells)).abs());
+        let size = |j: usize, value: &Rational| float(&(value * &fine[j] * &cells)).abs();
+        let beyond = difference.entries().filter(|(j, i, value)| float(value).abs() >= allowed.at(*j, *i));
+        // Of two mirrored entries, the first is named.
+        let worst = beyond
+            .map(|(j, i, value)| (size(j, value), (i, j)))
+            .reduce(|best, next| if next.0 > best.0 * (1.0 + 1e-6) { next } else { best });
         Self {
-            largest: largest(weighted),
-            within_rounding: difference.entries().all(|(j, i, value)| float(value).abs() < allowed.at(j, i)),
+            largest: largest(difference.entries().map(|(j, _, value)| size(j, value))),
+            within_rounding: worst.is_none(),
+            worst: worst.map(|worst| worst.1),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The pairs that ship with the program.
 
 use super::family;
+use super::operator_file;
 use super::order::{Order, Orders};
 use super::table::{Ratio, Shape, Table};
 use crate::algebra::Rational;
@@ -40,14 +41,14 @@ impl Interpolation {
             (_, 8, 4) => include_str!("tables/paper-8-4.toml"),
             _ => return None,
         };
-        Some(Table::parse(text).expect("the built-in tables are valid"))
+        Some(operator_file::parse(text).expect("the built-in tables are valid"))
     }
 }
 
 /// sbplib's pair: the accurate one of its shape whose stencil ends in `outermost`.
 fn sbplib(order: Order, rows: usize, columns: usize, outermost: Rational) -> Option<Table> {
-    let shape = Shape { orders: Orders::both(order), ratio: Ratio::Two, rows, columns, reach: order.number() };
-    let family = family::accurate(shape)?;
+    let shape = Shape { norms: Orders::both(order).into(), ratio: Ratio::Two, rows, columns, reach: order.number() };
+    let family = family::accurate(&shape)?;
     let fixed = Form { terms: vec![(shape.interior(shape.reach), Rational::ONE)], constant: -outermost };
     Some(Table::exact(shape, family.restricted(&[family.pulled_back(&fixed)])?.origin))
 }

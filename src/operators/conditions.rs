@@ -2,9 +2,11 @@
 
 use serde::Serialize;
 
+use super::accuracy::Direction;
 use super::adjoint::AdjointDefect;
 use super::pair::Pair;
-use super::source::PairSource;
+use super::slip::{self, Slip};
+use super::source::{Given, PairSource};
 use super::{accuracy, contraction, mistakes};
 use crate::algebra::precision::Precision;
 use crate::algebra::rational::float;
@@ -23,10 +25,27 @@ pub struct Conditions {
     pub norm: f64,
     pub boundary_degree: i32,
     pub interior_degree: i32,
+    /// In all rows, by direction.
+    pub f2c_degree: i32,
+    pub c2f_degree: i32,
+    /// Where in I_F2C the adjoint defect is largest.
+    pub worst_entry: Option<Place>,
+    /// The one coefficient that explains a fault, if there is one.
+    pub wrong_entry: Option<Slip>,
+    /// For two matrices that are not adjoint: the one that gives an interpolation as its adjoint, if either does.
+    #[serde(skip)]
+    pub sound_alone: Option<Direction>,
     #[serde(rename = "digits", serialize_with = "digits")]
     pub precision: Precision,
     /// Likely slips in the user's files.
     pub hints: Vec<String>,
+}
+
+/// Counted from 1.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Place {
+    pub row: usize,
+    pub column: usize,
 }
 
 fn digits<S: serde::Serializer>(precision: &Precision, serializer: S) -> std::result::Result<S::Ok, S::Error> {
@@ -38,20 +57,38 @@ impl Conditions {
         let pair = source.on(points);
         let defect = AdjointDefect::of(&pair);
         let norm = weighted_norm(&pair, &pair.fine_to_coarse.floats())?;
-        let slack = weighted_norm(&pair, &pair.fine_to_coarse.errors())?;
+        let slack = weighted_norm(&pair, &pair.fine_to_coarse.errors())? + pair.norms.error();
         let mut precision = pair.precision();
         // A norm of exactly 1 is the usual case, and only exact arithmetic can settle it.
-        let proved = (pair.fine_to_coarse.precision == Precision::Exact && norm < 1.0 + 1e-9)
-            .then(|| contraction::holds_on_grid(&pair));
+        let proved =
+            (pair.fine_to_coarse.precision == Precision::Exact && pair.norms.error() == 0.0 && norm < 1.0 + 1e-9)
+                .then(|| contraction::holds_on_grid(&pair));
         if proved == Some(None) {
             precision = precision.coarser(Precision::DOUBLE);
         }
+        let [f2c_degree, c2f_degree] = accuracy::both(&pair).map(|matrix| matrix.degree());
+        let given = if let PairSource::Matrices(_, given) = source { *given } else { Given::FineToCoarse };
+        let is_sound_alone = |direction: &Direction| {
+            let derived = match direction {
+                Direction::FineToCoarse => Pair::from_fine_to_coarse(pair.norms.clone(), pair.fine_to_coarse.clone()),
+                Direction::CoarseToFine => Pair::from_coarse_to_fine(pair.norms.clone(), pair.coarse_to_fine.clone()),
+            };
+            accuracy::boundary_degree(&derived) >= 0
+        };
         Ok(Self {
+            f2c_degree,
+            c2f_degree,
+            worst_entry: defect.worst.map(|(i, j)| Place { row: i + 1, column: j + 1 }),
+            wrong_entry: slip::find(&pair, given, defect.worst),
+            sound_alone: [Direction::FineToCoarse, Direction::CoarseToFine]
+                .into_iter()
+                .filter(|_| !defect.within_rounding)
+                .find(is_sound_alone),
             sbp_preserving: defect.within_rounding,
             adjoint_defect: defect.largest,
             contracting: proved.flatten().unwrap_or(norm <= 1.0 + slack + 1e-13),
             norm,
-            boundary_degree: accuracy::boundary_degree(&pair),
+            boundary_degree: f2c_degree.min(c2f_degree),
             interior_degree: accuracy::interior_degree(&source.with_interior()),
             precision,
             hints: mistakes::hints(source),

@@ -40,7 +40,7 @@ pub fn without_differences(symmetric: &Sparse<Rational>) -> Option<Sparse<Ration
 /// G / h_L, which does not depend on the spacing.
 pub fn schur_complement(pair: &Pair) -> Sparse<Rational> {
     let (coarse, cells) = (pair.coarse_norm(), integer(pair.coarse_points() - 1));
-    let adjoint = pair.fine_to_coarse.adjoint(&pair.fine_norm(), &coarse);
+    let adjoint = pair.fine_to_coarse.adjoint(&pair.fine_norm(), &coarse, 0.0);
     let round_trip = pair.fine_to_coarse.exact().times(&adjoint.exact());
     let loss = round_trip.plus(&Sparse::diagonal(coarse.iter().map(|_| -Rational::ONE)));
     loss.map(|i, _, value| -value * &coarse[i] * &cells)
@@ -73,11 +73,11 @@ pub fn holds_on_every_grid(table: &Table) -> bool {
 /// block at every shift, and the mirrored end block. A longer grid only adds interior blocks, and the
 /// shorter grids are proved one by one.
 pub fn holds_from(table: &Table, fewest: usize) -> bool {
-    let shape = table.shape;
-    let extent = shape.boundary_extent() + shape.reach + shape.orders.lower();
+    let shape = &table.shape;
+    let extent = shape.boundary_extent() + shape.reach + shape.norms.lower();
     // A longer end block leaves its corner more room to settle into the interior.
     let long_grid = [extent, 2 * extent, 4 * extent].into_iter().find_map(|first_shift| {
-        let points = 2 * (first_shift + 2 * shape.reach + 1) + shape.orders.higher();
+        let points = 2 * (first_shift + 2 * shape.reach + 1) + shape.norms.higher();
         splits(&reduced(&table.on(points)), first_shift).then_some(points)
     });
     long_grid.is_some_and(|long| (fewest..long).all(|m| holds_on_grid(&table.on(m)) == Some(true)))

@@ -21,7 +21,10 @@ keyword! {
 /// D and H on one grid line, in floating point.
 #[derive(Clone, Debug)]
 pub struct Derivative {
+    /// D, or the mean of D₋ and D₊.
     pub matrix: Sparse,
+    /// (D₋ − D₊)/2 of an upwind operator.
+    pub upwinding: Option<Sparse>,
     /// The diagonal of H, spacing included.
     pub norm: Vec<f64>,
 }
@@ -31,7 +34,7 @@ impl Derivative {
     pub fn new(order: Order, closure: Closure, points: usize) -> Self {
         let norm = order.norm(points);
         let matrix = almost_skew(order, closure, points).map(|i, _, value| float(&(value / &norm[i])));
-        Self { matrix, norm: norm.iter().map(float).collect() }
+        Self { matrix, upwinding: None, norm: norm.iter().map(float).collect() }
     }
 
     pub fn points(&self) -> usize {

@@ -7,17 +7,17 @@ use crate::algebra::{Rational, Sparse};
 
 /// I_F2C and I_C2F on one grid, each entry as (number of a coefficient, its factor).
 pub struct Symbolic {
-    shape: Shape,
+    ratio: usize,
     pub fine_to_coarse: Sparse<(usize, Rational)>,
     pub coarse_to_fine: Sparse<(usize, Rational)>,
 }
 
 impl Symbolic {
-    pub fn new(shape: Shape, points: usize) -> Self {
+    pub fn new(shape: &Shape, points: usize) -> Self {
         let pattern = shape.pattern(points);
-        let (coarse, fine) = (shape.orders.coarse.norm(points), shape.orders.fine.norm(pattern.columns()));
+        let (coarse, fine) = (shape.norms.coarse.on(points), shape.norms.fine.on(pattern.columns()));
         Self {
-            shape,
+            ratio: shape.ratio.number(),
             fine_to_coarse: pattern.map(|_, _, &number| (number, Rational::ONE)),
             coarse_to_fine: pattern.transposed().map(|j, i, &number| (number, &coarse[i] / &fine[j])),
         }
@@ -25,7 +25,7 @@ impl Symbolic {
 
     /// Every row of both matrices, the coarse ones first. Positions count fine cells.
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        let ratio = self.shape.ratio.number();
+        let ratio = self.ratio;
         [(&self.fine_to_coarse, ratio, 1), (&self.coarse_to_fine, 1, ratio)].into_iter().flat_map(
             |(matrix, row_step, column_step)| {
                 (0..matrix.rows()).map(move |i| Row {
@@ -53,7 +53,7 @@ impl Row<'_> {
 }
 
 /// The coefficients that are exact below degree p/2 at the ends and below p inside, for the lower order p.
-pub fn accurate(shape: Shape) -> Option<Affine> {
+pub fn accurate(shape: &Shape) -> Option<Affine> {
     if !shape.holds_stencil() {
         return None;
     }
@@ -61,7 +61,7 @@ pub fn accurate(shape: Shape) -> Option<Affine> {
     let half = shape.boundary_extent() + shape.reach + 2;
     let middle = shape.ratio.number() * half;
     let symbolic = Symbolic::new(shape, 2 * half + 1);
-    let order = shape.orders.lower();
+    let order = shape.norms.lower();
     let mut forms = Vec::new();
     for row in symbolic.rows().filter(|row| row.target <= middle) {
         let degrees = if row.target + 1 >= middle { order } else { order / 2 };

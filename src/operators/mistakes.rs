@@ -74,14 +74,17 @@ pub fn hints(source: &PairSource) -> Vec<String> {
     let judged_by = |orders: Orders| {
         let (down, up): (Transfer, Transfer) = (pair.fine_to_coarse.clone(), pair.coarse_to_fine.clone());
         match given {
-            Given::Both => Pair { orders, fine_to_coarse: down, coarse_to_fine: up },
-            Given::FineToCoarse => Pair::from_fine_to_coarse(orders, down),
-            Given::CoarseToFine => Pair::from_coarse_to_fine(orders, up),
+            Given::Both => Pair { norms: orders.into(), fine_to_coarse: down, coarse_to_fine: up },
+            Given::FineToCoarse => Pair::from_fine_to_coarse(orders.into(), down),
+            Given::CoarseToFine => Pair::from_coarse_to_fine(orders.into(), up),
         }
     };
-    let own = pair.orders;
-    match Orders::all().filter(fits).find(|&orders| sound(&judged_by(orders))) {
-        Some(orders) => {
+    let other = pair
+        .norms
+        .builtin()
+        .and_then(|own| Some((own, Orders::all().filter(fits).find(|&orders| sound(&judged_by(orders)))?)));
+    match other {
+        Some((own, orders)) => {
             let reversed =
                 pair.coarse_points() == pair.fine_points() && (orders.coarse, orders.fine) == (own.fine, own.coarse);
             let otherwise = if reversed { ", unless the files are exchanged" } else { "" };
@@ -91,7 +94,7 @@ pub fn hints(source: &PairSource) -> Vec<String> {
         }
         None if *given != Given::Both => {
             vec![
-                "the matrix and its adjoint do not both reproduce constants in any order's norm: give both f2c and c2f"
+                "the matrix and its adjoint do not both reproduce constants, so an entry or the norm is wrong: see `sbpstab check`"
                     .into(),
             ]
         }

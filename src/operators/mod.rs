@@ -2,6 +2,7 @@
 
 pub mod accuracy;
 mod adjoint;
+pub mod audit;
 pub mod builtin;
 pub mod conditions;
 pub mod contraction;
@@ -9,8 +10,14 @@ pub mod derivative;
 pub mod family;
 pub mod mistakes;
 mod non_sbp;
+pub mod norm;
+pub mod operator_file;
 pub mod order;
+pub mod own;
 pub mod pair;
+mod pattern;
+pub mod quadrature;
+pub mod slip;
 pub mod source;
 pub mod table;
 #[cfg(test)]

@@ -9,7 +9,7 @@ type Row = Vec<(usize, Rational)>;
 
 /// The non-SBP pair that shares its interior with `table`, whose two orders are equal.
 pub fn pair(table: &Table, points: usize) -> Pair {
-    let (order, fine) = (table.shape.orders.coarse.number(), 2 * points - 1);
+    let (order, fine) = (table.shape.norms.coarse.number(), 2 * points - 1);
     let stencil = |coarse: usize, fine: usize| table.interior().get(fine.abs_diff(2 * coarse)).cloned();
     let restriction = |i: usize| -> Row {
         if i < order / 2 {
@@ -24,7 +24,7 @@ pub fn pair(table: &Table, points: usize) -> Pair {
         (j.saturating_sub(order) / 2..=(j + order) / 2).filter_map(|i| Some((i, stencil(i, j)? * integer(2)))).collect()
     };
     Pair {
-        orders: table.shape.orders,
+        norms: table.shape.norms.clone(),
         fine_to_coarse: Transfer::new(&mirrored(points, fine, &restriction), table.precision),
         coarse_to_fine: Transfer::new(&mirrored(fine, points, &prolongation), table.precision),
     }

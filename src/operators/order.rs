@@ -91,14 +91,6 @@ impl Orders {
     pub fn are_equal(self) -> bool {
         self.coarse == self.fine
     }
-
-    pub fn lower(self) -> usize {
-        self.coarse.number().min(self.fine.number())
-    }
-
-    pub fn higher(self) -> usize {
-        self.coarse.number().max(self.fine.number())
-    }
 }
 
 impl Default for Orders {

@@ -1,6 +1,6 @@
 //! An interpolation pair on one grid.
 
-use super::order::Orders;
+use super::norm::Norms;
 use crate::algebra::precision::Precision;
 use crate::algebra::rational::{exactly, float};
 use crate::algebra::{Rational, Sparse};
@@ -59,36 +59,40 @@ impl Transfer {
     }
 
     /// H_from⁻¹ Iᵀ H_to, for this matrix I that takes values from one grid to the other.
-    pub fn adjoint(&self, from_norm: &[Rational], to_norm: &[Rational]) -> Self {
+    /// The weights have the relative `error`.
+    pub fn adjoint(&self, from_norm: &[Rational], to_norm: &[Rational], error: f64) -> Self {
         let matrix = self.matrix.transposed().map(|from, to, entry| {
             let factor = &to_norm[to] / &from_norm[from];
-            Coefficient { error: entry.error * float(&factor), value: factor * &entry.value }
+            Coefficient {
+                error: (entry.error + error * float(&entry.value).abs()) * float(&factor),
+                value: factor * &entry.value,
+            }
         });
         Self { matrix, precision: self.precision }
     }
 }
 
-/// I_F2C and I_C2F, with the orders whose norms they are judged by.
+/// I_F2C and I_C2F, with the norms that they are judged by.
 #[derive(Clone, Debug)]
 pub struct Pair {
-    pub orders: Orders,
+    pub norms: Norms,
     pub fine_to_coarse: Transfer,
     pub coarse_to_fine: Transfer,
 }
 
 impl Pair {
     /// The SBP-preserving pair with this I_F2C.
-    pub fn from_fine_to_coarse(orders: Orders, fine_to_coarse: Transfer) -> Self {
+    pub fn from_fine_to_coarse(norms: Norms, fine_to_coarse: Transfer) -> Self {
         let (coarse, fine) = (fine_to_coarse.matrix.rows(), fine_to_coarse.matrix.columns());
-        let coarse_to_fine = fine_to_coarse.adjoint(&orders.fine.norm(fine), &orders.coarse.norm(coarse));
-        Self { orders, fine_to_coarse, coarse_to_fine }
+        let coarse_to_fine = fine_to_coarse.adjoint(&norms.fine.on(fine), &norms.coarse.on(coarse), norms.error());
+        Self { norms, fine_to_coarse, coarse_to_fine }
     }
 
     /// The SBP-preserving pair with this I_C2F.
-    pub fn from_coarse_to_fine(orders: Orders, coarse_to_fine: Transfer) -> Self {
+    pub fn from_coarse_to_fine(norms: Norms, coarse_to_fine: Transfer) -> Self {
         let (fine, coarse) = (coarse_to_fine.matrix.rows(), coarse_to_fine.matrix.columns());
-        let fine_to_coarse = coarse_to_fine.adjoint(&orders.coarse.norm(coarse), &orders.fine.norm(fine));
-        Self { orders, fine_to_coarse, coarse_to_fine }
+        let fine_to_coarse = coarse_to_fine.adjoint(&norms.coarse.on(coarse), &norms.fine.on(fine), norms.error());
+        Self { norms, fine_to_coarse, coarse_to_fine }
     }
 
     pub fn coarse_points(&self) -> usize {
@@ -101,12 +105,12 @@ impl Pair {
 
     /// H_L
     pub fn coarse_norm(&self) -> Vec<Rational> {
-        self.orders.coarse.norm(self.coarse_points())
+        self.norms.coarse.on(self.coarse_points())
     }
 
     /// H_R
     pub fn fine_norm(&self) -> Vec<Rational> {
-        self.orders.fine.norm(self.fine_points())
+        self.norms.fine.on(self.fine_points())
     }
 
     pub fn precision(&self) -> Precision {

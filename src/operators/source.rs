@@ -2,6 +2,7 @@
 
 use super::builtin::Interpolation;
 use super::non_sbp;
+use super::norm::Norms;
 use super::order::Orders;
 use super::pair::Pair;
 use super::table::{Ratio, Table};
@@ -17,7 +18,8 @@ pub enum Given {
 
 #[derive(Clone, Debug)]
 pub enum PairSource {
-    Builtin(Interpolation, Table),
+    /// It is judged by these norms, which need not be those that it was made for.
+    Builtin(Interpolation, Table, Norms),
     /// From an operator file.
     Table(Table),
     /// From matrix files, and so for one grid only.
@@ -37,13 +39,23 @@ impl PairSource {
                 ),
             )
         })?;
-        Ok(Self::Builtin(interpolation, table))
+        Ok(Self::Builtin(interpolation, table, orders.into()))
     }
 
-    pub fn orders(&self) -> Orders {
+    /// A built-in pair in these norms. Other pairs have their own.
+    pub fn judged_by(self, norms: Norms) -> Self {
+        if let Self::Builtin(interpolation, table, _) = self {
+            Self::Builtin(interpolation, table, norms)
+        } else {
+            self
+        }
+    }
+
+    pub fn norms(&self) -> &Norms {
         match self {
-            Self::Builtin(_, table) | Self::Table(table) => table.shape.orders,
-            Self::Matrices(pair, _) => pair.orders,
+            Self::Builtin(.., norms) => norms,
+            Self::Table(table) => &table.shape.norms,
+            Self::Matrices(pair, _) => &pair.norms,
         }
     }
 
@@ -51,21 +63,24 @@ impl PairSource {
     pub fn only_points(&self) -> Option<usize> {
         match self {
             Self::Matrices(pair, _) => Some(pair.coarse_points()),
-            _ => None,
+            _ => self.norms().coarse.only_points(),
         }
     }
 
     pub fn fewest_points(&self) -> usize {
         match self {
-            Self::Builtin(Interpolation::NonSbp, table) => Ratio::Two.fewest_points(table.shape.orders),
-            Self::Builtin(_, table) | Self::Table(table) => table.shape.fewest_points(),
+            Self::Builtin(Interpolation::NonSbp, table, norms) => {
+                Ratio::Two.fewest_points(&table.shape.norms).max(Ratio::Two.fewest_points(norms))
+            }
+            Self::Builtin(_, table, norms) => table.shape.fewest_points().max(Ratio::Two.fewest_points(norms)),
+            Self::Table(table) => table.shape.fewest_points(),
             Self::Matrices(pair, _) => pair.coarse_points(),
         }
     }
 
     pub fn fine_points(&self, points: usize) -> usize {
         match self {
-            Self::Builtin(_, table) | Self::Table(table) => table.shape.ratio.fine_points(points),
+            Self::Builtin(_, table, _) | Self::Table(table) => table.shape.ratio.fine_points(points),
             Self::Matrices(pair, _) => pair.fine_points(),
         }
     }
@@ -73,8 +88,11 @@ impl PairSource {
     /// The pair on a grid where it exists.
     pub fn on(&self, points: usize) -> Pair {
         match self {
-            Self::Builtin(Interpolation::NonSbp, table) => non_sbp::pair(table, points),
-            Self::Builtin(_, table) | Self::Table(table) => table.on(points),
+            Self::Builtin(Interpolation::NonSbp, table, norms) => {
+                Pair { norms: norms.clone(), ..non_sbp::pair(table, points) }
+            }
+            Self::Builtin(_, table, norms) => Pair { norms: norms.clone(), ..table.on(points) },
+            Self::Table(table) => table.on(points),
             Self::Matrices(pair, _) => (**pair).clone(),
         }
     }
@@ -82,7 +100,9 @@ impl PairSource {
     /// The pair on a grid whose middle rows are interior ones, where the grid is ours to choose.
     pub fn with_interior(&self) -> Pair {
         match self {
-            Self::Builtin(_, table) | Self::Table(table) => self.on(2 * table.shape.boundary_extent() + 7),
+            Self::Builtin(_, table, _) | Self::Table(table) => {
+                self.on(self.only_points().unwrap_or(self.fewest_points().max(2 * table.shape.boundary_extent()) + 7))
+            }
             Self::Matrices(pair, _) => (**pair).clone(),
         }
     }

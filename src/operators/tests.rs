@@ -2,6 +2,7 @@ use super::builtin::Interpolation;
 use super::conditions::Conditions;
 use super::contraction::{holds_from, holds_on_every_grid};
 use super::derivative::{Closure, almost_skew};
+use super::operator_file;
 use super::order::{Order, Orders};
 use super::source::PairSource;
 use super::table::Table;
@@ -61,7 +62,7 @@ fn the_papers_pairs_have_their_degrees_and_norms() {
 fn every_pair_keeps_its_accuracy_down_to_the_fewest_points() {
     for &interpolation in Interpolation::ALL {
         for source in Orders::all().filter_map(|orders| PairSource::builtin(interpolation, orders).ok()) {
-            let orders = source.orders();
+            let orders = source.norms();
             assert_eq!(source.fewest_points(), orders.coarse.fewest_points(), "{interpolation} {orders}");
             let found = Conditions::of(&source, source.fewest_points()).unwrap();
             let order = orders.lower() as i32;
@@ -80,7 +81,7 @@ fn every_pair_keeps_its_accuracy_down_to_the_fewest_points() {
 fn the_sixth_order_table_as_printed_fails() {
     let mended = "30937093119827557151778923229206427591240999/464377248357170642761107058624806491383799467";
     let printed = "30937093119827557151778923229206427591240999/46437724835170642761107058624806491383799467";
-    let table = Table::parse(&include_str!("tables/paper-6.toml").replace(mended, printed)).unwrap();
+    let table = operator_file::parse(&include_str!("tables/paper-6.toml").replace(mended, printed)).unwrap();
     assert_eq!(Conditions::of(&PairSource::Table(table), 21).unwrap().boundary_degree, -1);
 }
 
@@ -118,6 +119,6 @@ fn the_proof_rejects_pairs_that_do_not_contract() {
 fn tables_read_back_as_written() {
     for orders in ["2", "6", "8:4"] {
         let table = table(Interpolation::Sbp, orders);
-        assert_eq!(Table::parse(&table.to_text("A test.")).unwrap(), table);
+        assert_eq!(operator_file::parse(&operator_file::to_text(&table, "A test.")).unwrap(), table);
     }
 }

@@ -48,7 +48,7 @@ impl Series {
         };
         self.rows.push(Row {
             name: self.name.clone(),
-            order: scheme.pair.orders().to_string(),
+            order: scheme.pair.norms().to_string(),
             points: scheme.points,
             fine_points: scheme.grid().fine,
             h_fine,

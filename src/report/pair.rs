@@ -3,35 +3,58 @@
 use super::style::{BAD, GOOD, columns, facts, headings, paint, paragraph};
 use crate::design::measure::Errors;
 use crate::figures::{number, rough};
-use crate::model::scheme::Scheme;
+
+use crate::operators::audit::{Audit, Kind};
 use crate::operators::conditions::Conditions;
-use crate::study::causes::{not_contracting, not_preserving};
+use crate::study::causes::Explanation;
 
 pub fn conditions(conditions: &Conditions) -> String {
     let answer = |holds: bool| if holds { paint(GOOD, "yes") } else { paint(BAD, "no") };
-    let degree = |degree: i32| {
-        if degree < 0 { paint(BAD, "none: not even constants are reproduced") } else { degree.to_string() }
-    };
+
     facts(vec![
         (
             "SBP-preserving",
-            format!("{} (adjoint defect {})", answer(conditions.sbp_preserving), number(conditions.adjoint_defect)),
+            format!(
+                "{} (adjoint defect {})",
+                if conditions.sbp_preserving && conditions.boundary_degree < 0 {
+                    paint(BAD, "adjoint, but faulty")
+                } else {
+                    answer(conditions.sbp_preserving)
+                },
+                number(conditions.adjoint_defect)
+            ),
         ),
         ("contracting", format!("{} (norm {:.8})", answer(conditions.contracting), conditions.norm)),
         ("exact degree at the ends", degree(conditions.boundary_degree)),
+        ("  fine to coarse", degree(conditions.f2c_degree)),
+        ("  coarse to fine", degree(conditions.c2f_degree)),
         ("exact degree inside", degree(conditions.interior_degree)),
         ("judged", conditions.precision.to_string()),
     ])
 }
 
-/// What follows from each condition that fails.
-pub fn consequences(scheme: &Scheme, conditions: &Conditions) -> String {
-    let faults = [not_preserving(scheme, conditions), not_contracting(scheme, conditions)].into_iter().flatten();
-    faults
-        .map(|fault| {
-            format!("\n{}{}", paragraph("Fault", &fault.why), paragraph("Remedy", &fault.remedy.unwrap_or_default()))
-        })
-        .collect()
+fn degree(degree: i32) -> String {
+    if degree < 0 { paint(BAD, "none, not even constants") } else { degree.to_string() }
+}
+
+pub fn derivative(audit: &Audit) -> String {
+    facts(vec![
+        ("kind", paint(if audit.kind == Kind::NotSbp { BAD } else { GOOD }, audit.kind)),
+        ("exact degree at the ends", degree(audit.boundary_degree)),
+        ("exact degree inside", degree(audit.interior_degree)),
+        ("grid", if audit.stretched.is_some() { "stretched" } else { "uniform" }.into()),
+    ])
+}
+
+pub fn faults(faults: &[Explanation]) -> String {
+    let text = |fault: &Explanation| {
+        format!(
+            "\n{}{}",
+            paragraph("Fault", &fault.why),
+            paragraph("Remedy", fault.remedy.as_deref().unwrap_or_default())
+        )
+    };
+    faults.iter().map(text).collect()
 }
 
 /// A designed pair's errors, beside those of the paper's pair where there is one.

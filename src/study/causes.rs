@@ -5,8 +5,10 @@ use crate::analysis::energy::Fault;
 use crate::analysis::verdict::Verdict;
 use crate::figures::{number, short};
 use crate::model::scheme::{Coupling, MOST_POINTS, Scheme};
+use crate::operators::audit::{Audit, Suspect};
 use crate::operators::builtin::Interpolation;
 use crate::operators::conditions::Conditions;
+use crate::operators::slip::Slip;
 use crate::operators::source::PairSource;
 
 pub struct Explanation {
@@ -17,23 +19,81 @@ pub struct Explanation {
 /// The conditions that this coupling needs and the pair lacks.
 pub fn faults(scheme: &Scheme, conditions: &Conditions) -> Vec<Explanation> {
     let contraction = not_contracting(scheme, conditions).filter(|_| scheme.coupling == Coupling::Characteristic);
-    not_preserving(scheme, conditions).into_iter().chain(contraction).collect()
+    let own = scheme.own.iter().flatten().find_map(|own| of_derivative(&own.audit));
+    own.into_iter().chain(not_preserving(scheme, conditions)).chain(contraction).collect()
+}
+
+/// An entry with its value, and the value that it should have.
+fn suspect(name: &str, entry: Suspect) -> Explanation {
+    let remedy = match entry.should_be {
+        Some(right) => format!(
+            "It should be {}, and so should its mirror image at the far end if that was copied from it.",
+            precise(right, entry.value)
+        ),
+        None => "Compare that row with the published coefficients.".into(),
+    };
+    Explanation { why: format!("{name} looks wrong: it is {}.", entry.value), remedy: Some(remedy) }
+}
+
+/// A computed value without the digits that are only its rounding.
+fn precise(value: f64, near: f64) -> f64 {
+    if value.abs() < 1e-12 * near.abs() { 0.0 } else { format!("{value:.13e}").parse().unwrap_or(value) }
+}
+
+/// What keeps a user's derivative from summing by parts.
+pub fn of_derivative(audit: &Audit) -> Option<Explanation> {
+    let detail = match (audit.worst_entry, audit.worst_weight, audit.spacing_mismatch) {
+        (Some(entry), ..) => suspect(&format!("Row {}, column {} of D", entry.row, entry.column), entry),
+        (_, Some(weight), _) => suspect(&format!("Weight {}", weight.row), weight),
+        (.., factor) => Explanation {
+            why: format!("H D is {} times too large.", short(factor?)),
+            remedy: Some("Save D and H for the same spacing.".into()),
+        },
+    };
+    let first =
+        audit.first_inaccurate_row.map_or(String::new(), |row| format!(" Row {row} is the first to lose accuracy."));
+    Some(Explanation { why: format!("The derivative does not sum by parts. {}{first}", detail.why), ..detail })
+}
+
+fn of_slip(slip: Slip) -> Explanation {
+    let Slip { matrix, entry } = slip;
+    let found = suspect(&format!("Row {}, column {} of {}", entry.row, entry.column, matrix.key()), entry);
+    Explanation { why: format!("{} Row {} is the first to lose accuracy.", found.why, entry.row), ..found }
 }
 
 pub fn not_preserving(scheme: &Scheme, conditions: &Conditions) -> Option<Explanation> {
-    let remedy = match (&scheme.pair, conditions.hints.first()) {
-        (PairSource::Matrices(..), Some(hint)) => format!("Check the files: {hint}."),
-        (PairSource::Matrices(..), None) => {
-            "Make each matrix the other's adjoint: give only --f2c or only --c2f, and the other is derived.".into()
+    let place = conditions.worst_entry?;
+    let why = format!(
+        "The pair is not SBP-preserving: H_R I_C2F and I_F2Cᵀ H_L differ by up to {} h_R, at row {}, column {} of I_F2C, so the interface can produce energy.",
+        number(conditions.adjoint_defect),
+        place.row,
+        place.column
+    );
+    let remedy = match (&scheme.pair, conditions.hints.first(), conditions.sound_alone) {
+        (PairSource::Matrices(..), Some(hint), _) => format!("Check the files: {hint}."),
+        (PairSource::Matrices(..), ..) if conditions.wrong_entry.is_some() => {
+            return conditions.wrong_entry.map(of_slip).map(|slip| Explanation { why: format!("{why} {}", slip.why), ..slip });
         }
+        (PairSource::Matrices(..), _, Some(sound)) => format!("Give only --{}: its adjoint interpolates too, and is then derived.", sound.key()),
+        (PairSource::Matrices(..), ..) => "Neither matrix has an adjoint that interpolates in this norm. Give your own norm as --weights, or make a pair with `sbpstab design`.".into(),
+        (PairSource::Builtin(_, table, norms), ..) if table.shape.norms != *norms => "Make a pair for your norm with `sbpstab design --weights`.".into(),
         _ => "Use --interpolation sbp.".into(),
     };
-    (!conditions.sbp_preserving).then(|| Explanation {
-        why: format!(
-            "The pair is not SBP-preserving: H_R I_C2F and I_F2Cᵀ H_L differ by up to {} h_R, so the interface can produce energy.",
-            number(conditions.adjoint_defect)
-        ),
-        remedy: Some(remedy),
+    Some(Explanation { why, remedy: Some(remedy) })
+}
+
+/// An adjoint pair that is no interpolation. It may well be stable, but its solutions are wrong.
+pub fn loses_constants(conditions: &Conditions) -> Option<Explanation> {
+    let why = "The pair does not reproduce constants, so the scheme is inconsistent even where it is stable.";
+    (conditions.sbp_preserving && conditions.boundary_degree < 0).then(|| match conditions.wrong_entry.map(of_slip) {
+        Some(slip) => Explanation { why: format!("{why} {}", slip.why), ..slip },
+        None => Explanation {
+            why: why.into(),
+            remedy: Some(
+                "Check the coefficients, and that --order or --weights gives the norm that the pair was made for."
+                    .into(),
+            ),
+        },
     })
 }
 
@@ -41,14 +101,18 @@ pub fn not_contracting(scheme: &Scheme, conditions: &Conditions) -> Option<Expla
     if conditions.contracting {
         return None;
     }
-    let orders = scheme.pair.orders();
-    let builtin = PairSource::builtin(Interpolation::Contracting, orders).ok().filter(|pair| {
-        (pair.fewest_points()..=MOST_POINTS).contains(&scheme.points)
-            && pair.fine_points(scheme.points) == scheme.grid().fine
-    });
+    let orders = scheme.pair.norms();
+    let builtin = orders
+        .builtin()
+        .and_then(|orders| PairSource::builtin(Interpolation::Contracting, orders).ok())
+        .filter(|pair| {
+            (pair.fewest_points()..=MOST_POINTS).contains(&scheme.points)
+                && pair.fine_points(scheme.points) == scheme.grid().fine
+        });
     let other_pair = match builtin.map(|pair| Conditions::of(&pair, scheme.points)) {
         Some(Ok(found)) if found.contracting => ", or --interpolation contracting".into(),
         Some(_) => ", or more points".into(),
+        None if orders.builtin().is_none() => ", or a pair from `sbpstab design --contracting` for your norm".into(),
         None => format!(", or a pair from `sbpstab design --order {orders} --contracting`"),
     };
     let preserving = if conditions.sbp_preserving { "" } else { " with an SBP-preserving pair" };

@@ -71,6 +71,10 @@ pub fn of(study: &Study) -> Explanation {
         why.push(fault.why);
         remedies.extend(fault.remedy);
     }
+    if let Some(fault) = study.conditions.as_ref().and_then(causes::loses_constants) {
+        why.push(fault.why);
+        remedies.extend(fault.remedy);
+    }
     why.extend(rounding);
     Explanation { why: why.join(" "), remedy: (!remedies.is_empty()).then(|| remedies.join(" ")) }
 }

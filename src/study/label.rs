@@ -34,7 +34,7 @@ fn tag_of(case: &Case, key: Key) -> Option<String> {
 
 fn pair_name(case: &Case, scheme: &Scheme) -> String {
     match &scheme.pair {
-        PairSource::Builtin(interpolation, _) => interpolation.to_string(),
+        PairSource::Builtin(interpolation, ..) => interpolation.to_string(),
         _ => [Key::Operator, Key::FineToCoarse, Key::CoarseToFine]
             .into_iter()
             .find_map(|key| tag_of(case, key))
@@ -58,7 +58,7 @@ fn parts(case: &Case, keys: &[Key], points: Option<usize>) -> Vec<String> {
         (None, None) => (tag_of(case, Key::Matrix).into_iter().collect(), &[Key::Matrix]),
         (None, Some(scheme)) => (
             [
-                Some(format!("order{}", scheme.pair.orders())),
+                Some(format!("order{}", scheme.pair.norms())),
                 points.map(|points| format!("points{points}")),
                 Some(pair_name(case, scheme)),
                 Some(scheme.coupling.to_string()),
@@ -104,7 +104,7 @@ pub fn grids(scheme: &Scheme) -> String {
 }
 
 pub fn pair(case: &Case, scheme: &Scheme) -> String {
-    format!("order {}, {} interpolation", scheme.pair.orders(), pair_name(case, scheme))
+    format!("order {}, {} interpolation", scheme.pair.norms(), pair_name(case, scheme))
 }
 
 /// The setup in a few short lines.
@@ -124,6 +124,7 @@ pub fn description(case: &Case) -> Vec<String> {
     let unusual = [
         (scheme.boundary != Boundary::Conservative).then(|| format!("{} boundary", scheme.boundary)),
         (scheme.closure != Closure::default()).then(|| format!("{} closure", scheme.closure)),
+        tag_of(case, Key::Derivative).map(|file| format!("derivative from {file}")),
         (!equations.is_model_problem()).then(|| format!("own {0}×{0} system", equations.components())),
         equations.viscous().map(|_| match case.options.viscosity {
             Some(viscosity) => format!("viscosity {}", viscosity.0),

@@ -58,7 +58,7 @@ fn bad_case_files_name_the_file_and_the_cause() {
         ("operator = 'later.toml'", "upgrade"),
     ] {
         sandbox.write("case.toml", text);
-        sandbox.write("later.toml", "format = 2\nnovelty = true\n");
+        sandbox.write("later.toml", "format = 3\nnovelty = true\n");
         sandbox.refuses("gate case.toml", cause);
     }
 }

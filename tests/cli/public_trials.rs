@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde_json::Value;
 
-use crate::support::{Sandbox, float};
+use crate::support::{Sandbox, agrees, float};
 
 fn with_files(folder: &str) -> Sandbox {
     Sandbox::with_copy_of(PathBuf::from(std::env::var("SBPSTAB_TRIALS").unwrap()).join(folder))
@@ -107,5 +107,52 @@ fn saved_files_are_read() {
     assert!(is_near(&sandbox.json("spectrum --matrix skew-with-diagonal.mtx")["spectral_radius"], 1.0));
     for file in ["matlab-sparse-v7.3.mat", "hdf5.mat", "octave-binary.mat"] {
         sandbox.refuses(&format!("gate --matrix {file}"), "save -v7");
+    }
+}
+
+#[test]
+#[ignore = "needs SBPSTAB_TRIALS"]
+fn public_derivatives_are_audited_coupled_and_given_pairs() {
+    let sandbox = with_files("derivatives");
+    let own = |file: &str, name: &str| format!("--derivative {file}.mat:{name} --weights {file}.mat:H");
+    for (file, name, kind, degree, order) in [
+        ("upwind5_21", "Dp", "upwind", 2, None),
+        ("upwind5_41", "Dm", "upwind", 2, Some(4)),
+        ("upwind9_41", "Dm", "upwind", 4, Some(8)),
+        ("central6", "D", "central", 3, None),
+        ("central10", "D", "central", 5, Some(10)),
+        ("optimised6", "D", "central", 3, None),
+    ] {
+        let flags = own(file, name);
+        let audit = &sandbox.json(&format!("check {flags}"))["derivative"];
+        assert!(audit["kind"] == kind && audit["boundary_degree"] == degree, "{file}: {audit}");
+        if let Some(order) = order {
+            assert_eq!(sandbox.json(&format!("design {flags} --out {file}.toml"))["interior_degree"], order - 1);
+            assert_eq!(
+                sandbox.json(&format!("gate {flags} --operator {file}.toml --points 51"))["cases"][0]["evidence"],
+                "energy"
+            );
+        }
+    }
+    let [extended, given] = ["upwind5_41", "upwind5_21"].map(|file| {
+        sandbox.json(&format!("export {} --operator upwind5_41.toml --points 11 --out e", own(file, "Dm")));
+        sandbox.exported("e/operator.mtx").concat()
+    });
+    assert!(extended.iter().zip(given).all(|(a, b)| (a - b).abs() < 1e-12));
+    let [theirs, ours] = [own("central6", "D"), "--order 6".into()]
+        .map(|flags| sandbox.json(&format!("spectrum {flags} --points 12 --coupling characteristic")));
+    assert!(["max_real", "min_real", "spectral_radius"].iter().all(|key| agrees(&theirs[key], float(&ours[key]))));
+    for (file, [down, up], norm, degrees) in
+        [("pair_glue10", ["Pb2a", "Pa2b"], 1.000365379, [4, 4]), ("pair_op4", ["IF2C", "IC2F"], 1.0, [1, 2])]
+    {
+        let report = sandbox.json(&format!(
+            "check --f2c {file}.mat:{down} --c2f {file}.mat:{up} --weights {file}.mat:Hc --fine-weights {file}.mat:Hf"
+        ));
+        assert!(
+            report["sbp_preserving"] == true
+                && agrees(&report["norm"], norm)
+                && report["f2c_degree"] == degrees[0]
+                && report["c2f_degree"] == degrees[1]
+        );
     }
 }

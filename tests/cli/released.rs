@@ -46,3 +46,9 @@ fn files_saved_for_the_first_release_still_open() {
     assert!(report["name"] == "every key" && report["evidence"] == "energy" && report["solver"] == "dense");
     assert!(report["unknowns"] == 578 && report["tolerance"] == 1e-9 && report["pair"]["interior_degree"] == 3);
 }
+
+#[test]
+fn an_operator_file_with_its_own_norm_still_opens() {
+    let report = Sandbox::new().json("check --operator @tests/data/operator-format2.toml");
+    assert!(report["sbp_preserving"] == true && report["contracting"] == true && report["interior_degree"] == 3);
+}

@@ -121,3 +121,10 @@ pub fn agrees(found: &Value, expected: f64) -> bool {
 pub fn square(size: usize, entry: impl Fn(usize, usize) -> String) -> String {
     (0..size).map(|i| (0..size).map(|j| entry(i, j)).collect::<Vec<_>>().join(",") + "\n").collect()
 }
+
+/// A table of text with every digit.
+pub fn table(rows: &[Vec<f64>]) -> String {
+    rows.iter()
+        .map(|row| row.iter().map(|value| format!("{value:.16e}")).collect::<Vec<_>>().join(" ") + "\n")
+        .collect()
+}

@@ -1,0 +1,159 @@
+//! The user's own derivatives and norms, for the coarse and the fine block.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::options::{Key, Options};
+use super::reader::Reader;
+use crate::error::{Error, Result};
+use crate::formats::matrix::Purpose;
+use crate::model::scheme::MOST_POINTS;
+use crate::operators::norm::{self, Norm, Norms};
+use crate::operators::order::Orders;
+use crate::operators::own::OwnDerivative;
+use crate::operators::quadrature::Recovery;
+
+const LARGEST_ENTRY: f64 = 1e50;
+
+/// What the user gave for one block.
+#[derive(Clone, Debug)]
+pub struct OwnBlock {
+    pub norm: Norm,
+    pub recovery: Option<Recovery>,
+    pub derivative: Option<Arc<OwnDerivative>>,
+}
+
+/// The coarse and the fine block, where they were given.
+pub struct OwnBlocks(pub [Option<OwnBlock>; 2]);
+
+impl OwnBlocks {
+    /// For the commands that need no pair. The second result holds the warnings.
+    pub fn from_options(options: &Options) -> Result<(Self, Vec<String>)> {
+        options.refuse_conflicts()?;
+        let mut reader = Reader { options, warnings: Vec::new() };
+        Ok((Self::read(&mut reader)?, reader.warnings))
+    }
+
+    pub(super) fn read(reader: &mut Reader) -> Result<Self> {
+        let options = reader.options;
+        let coarse = block(reader, (Key::Derivative, &options.derivative), (Key::Weights, &options.weights))?;
+        let mut fine =
+            block(reader, (Key::FineDerivative, &options.fine_derivative), (Key::FineWeights, &options.fine_weights))?
+                .or(coarse.clone());
+        if let (Some(coarse), Some(fine)) = (&coarse, &mut fine)
+            && fine.derivative.is_none()
+            && fine.norm.is_like(&coarse.norm)
+        {
+            fine.derivative.clone_from(&coarse.derivative);
+        }
+        Ok(Self([coarse, fine]))
+    }
+
+    pub fn are_given(&self) -> bool {
+        self.0[1].is_some()
+    }
+
+    /// The given norms, and otherwise these.
+    pub fn norms_or(&self, usual: Norms) -> Norms {
+        let norm = |side: usize, usual: Norm| self.0[side].as_ref().map_or(usual, |block| block.norm.clone());
+        Norms { coarse: norm(0, usual.coarse), fine: norm(1, usual.fine) }
+    }
+
+    /// The same, where an `order` that was given must agree with them.
+    pub fn norms_for(&self, order: Option<Orders>) -> Result<Norms> {
+        let norms = self.norms_or(order.unwrap_or_default().into());
+        match order.filter(|order| order.to_string() != norms.to_string()) {
+            Some(order) => Err(Error::new(
+                format!("the weights are of order {norms}, but `order` is {order}"),
+                "leave `order` out",
+            )),
+            None => Ok(norms),
+        }
+    }
+
+    pub fn derivatives(&self) -> [Option<Arc<OwnDerivative>>; 2] {
+        self.0.each_ref().map(|block| block.as_ref()?.derivative.clone())
+    }
+}
+
+type Named<'a> = (Key, &'a Option<PathBuf>);
+
+fn block(reader: &mut Reader, derivative: Named, (weights_key, weights_path): Named) -> Result<Option<OwnBlock>> {
+    let Some(weights_path) = weights_path else {
+        let refusal = Error::new(format!("`{}` needs its norm", derivative.0), format!("give H as `{weights_key}`"));
+        return if derivative.1.is_some() { Err(refusal) } else { Ok(None) };
+    };
+    let matrix = derivative
+        .1
+        .as_ref()
+        .map(|path| Ok((reader.real_matrix(derivative.0, path, Purpose::Square(None))?, path)))
+        .transpose()?;
+    let file = reader.real_matrix(
+        weights_key,
+        weights_path,
+        Purpose::Norm(matrix.as_ref().map(|given| given.0.matrix.rows())),
+    )?;
+    let weights = diagonal(&file.matrix).map_err(|error| error.in_file(weights_path))?;
+    let error = norm::relative_error(file.precision, weights.iter().copied());
+    let own = matrix.map(|(given, path)| {
+        let (matrix, size) = (&given.matrix, weights.len());
+        if (matrix.rows(), matrix.columns()) != (size, size)
+            || !(LARGEST_ENTRY.recip()..LARGEST_ENTRY).contains(&matrix.norm())
+        {
+            let cause = format!(
+                "a {}×{} matrix of size {:.1e} is no derivative for {size} weights",
+                matrix.rows(),
+                matrix.columns(),
+                matrix.norm()
+            );
+            return Err(Error::new(cause, "save D and H for the same grid").in_file(path));
+        }
+        let largest_entry = crate::algebra::largest(matrix.entries().map(|entry| entry.2.abs()));
+        let entries = matrix.entries().map(|entry| *entry.2).filter(|value| value.abs() > 0.05 * largest_entry);
+        let own = OwnDerivative::new(
+            matrix,
+            &weights,
+            given.precision.coarser(file.precision),
+            error + norm::relative_error(given.precision, entries),
+        );
+        warn_if_bound(reader, own.only_points(), path);
+        Ok(Arc::new(own))
+    });
+    let own = own.transpose()?;
+    let (norm, recovery) =
+        Norm::recognise(&weights, error, own.as_ref().and_then(|own| own.audit.stretched.as_deref()));
+    warn_if_bound(reader, norm.only_points().filter(|_| own.is_none()), weights_path);
+    Ok(Some(OwnBlock { norm, recovery, derivative: own }))
+}
+
+fn warn_if_bound(reader: &mut Reader, only_points: Option<usize>, path: &Path) {
+    let warning = |points| {
+        format!("{}: it has no repeating interior, and so serves only on its own {points} points", path.display())
+    };
+    reader.warnings.extend(only_points.map(warning));
+}
+
+/// The weights of a row, a column or a diagonal matrix.
+fn diagonal(matrix: &crate::algebra::Sparse) -> Result<Vec<f64>> {
+    let (rows, columns) = (matrix.rows(), matrix.columns());
+    let size = rows.max(columns);
+    if !(3..=2 * MOST_POINTS).contains(&size) || (rows != columns && rows.min(columns) > 1) {
+        return Err(Error::new(
+            format!("a {rows}×{columns} matrix is no norm of a grid line"),
+            format!("give 3 to {} weights, as a vector or a diagonal matrix", 2 * MOST_POINTS),
+        ));
+    }
+    if let Some((i, j, _)) = matrix.entries().find(|(i, j, _)| rows == columns && i != j) {
+        return Err(Error::new(
+            format!("the norm is not diagonal: row {}, column {} is not zero", i + 1, j + 1),
+            "pass the whole operator as --matrix, whose --norm may be full",
+        ));
+    }
+    let weights: Vec<f64> = (0..size).map(|k| matrix.at(k.min(rows - 1), k.min(columns - 1))).collect();
+    match weights.iter().position(|weight| !(LARGEST_ENTRY.recip()..LARGEST_ENTRY).contains(weight)) {
+        Some(i) => {
+            Err(Error::new(format!("weight {} is {:e}", i + 1, weights[i]), "give positive weights from 1e-50 to 1e50"))
+        }
+        None => Ok(weights),
+    }
+}

@@ -1,0 +1,201 @@
+//! The user's own derivative: audited, coupled, and given a pair.
+
+use crate::support::{Sandbox, agrees, float, table};
+
+/// Writes D and H of the second-order central operator on a line of length 3, with a third-order interior
+/// and Gregory's weights if it is `upwind`. Gives D.
+fn write_operator(sandbox: &Sandbox, name: &str, points: usize, upwind: bool) -> Vec<Vec<f64>> {
+    let (last, h) = (points - 1, 3.0 / (points - 1) as f64);
+    let weight = |i: usize| {
+        h * [[0.5, 1.0], [5.0 / 12.0, 13.0 / 12.0]][usize::from(upwind)].get(i.min(last - i)).unwrap_or(&1.0)
+    };
+    let skew = |i: usize, j: usize| match (j.wrapping_sub(i), upwind) {
+        (1, false) => 0.5,
+        (1, true) => {
+            if i == 0 || j == last {
+                7.0 / 12.0
+            } else {
+                2.0 / 3.0
+            }
+        }
+        (2, true) => -1.0 / 12.0,
+        _ => 0.0,
+    };
+    let second = |k: usize, j: usize| [1.0, -2.0, 1.0].get(j.wrapping_sub(k)).copied().unwrap_or(0.0);
+    let entry = |i: usize, j: usize| {
+        let damping: f64 = (0..points - 2).map(|k| second(k, i) * second(k, j) * f64::from(upwind) / 12.0).sum();
+        (skew(i, j) - skew(j, i) + damping + 0.5 * f64::from(i == j) * (f64::from(i == last) - f64::from(i == 0)))
+            / weight(i)
+    };
+    let rows: Vec<Vec<f64>> = (0..points).map(|i| (0..points).map(|j| entry(i, j)).collect()).collect();
+    sandbox.write(&format!("{name}.d"), table(&rows));
+    sandbox.write(&format!("{name}.h"), table(&[(0..points).map(weight).collect()]));
+    rows
+}
+
+#[test]
+fn a_central_derivative_of_any_length_gives_the_built_in_results() {
+    let sandbox = Sandbox::new();
+    write_operator(&sandbox, "c", 12, false);
+    let audit = &sandbox.json("check --derivative c.d --weights c.h")["derivative"];
+    assert!(
+        audit["kind"] == "central"
+            && audit["boundary_degree"] == 1
+            && audit["interior_degree"] == 2
+            && audit["worst_entry"].is_null()
+    );
+    for (command, key) in
+        [("spectrum --points 7 --viscosity 0.1", "/spectral_radius"), ("vortex --points 21", "/rows/0/log10_error/u")]
+    {
+        let [own, builtin] =
+            ["--derivative c.d --weights c.h", "--order 2"].map(|flags| sandbox.json(&format!("{command} {flags}")));
+        assert!(agrees(own.pointer(key).unwrap(), float(builtin.pointer(key).unwrap())), "{command}");
+    }
+    sandbox.refuses("gate --derivative c.d", "needs its norm");
+}
+
+#[test]
+fn an_upwind_derivative_gets_a_pair_and_a_proof_on_every_grid() {
+    let sandbox = Sandbox::new();
+    let backward = write_operator(&sandbox, "u", 15, true);
+    let forward: Vec<Vec<f64>> =
+        backward.iter().rev().map(|row| row.iter().rev().map(|value| -value).collect()).collect();
+    sandbox.write("forward.d", table(&forward));
+    write_operator(&sandbox, "short", 9, true);
+    let own = "--derivative u.d --weights u.h";
+    assert_eq!(sandbox.json(&format!("check {own}"))["derivative"]["kind"], "upwind");
+    sandbox.refuses(&format!("gate {own}"), "sbpstab design");
+    let designed = sandbox.json(&format!("design {own} --contracting --out p.toml"));
+    assert!(
+        designed["weights"].as_str().unwrap().contains("fractions") && sandbox.read("p.toml").contains("format = 2")
+    );
+    let report = sandbox.json(&format!("gate {own} --operator p.toml --points 9,40 --coupling conservative,characteristic,quadratic --boundary conservative,absorbing"));
+    assert!(report["cases"].as_array().unwrap().iter().all(|case| case["evidence"] == "energy"));
+    let operators =
+        [own, "--derivative forward.d --weights u.h", "--derivative short.d --weights short.h"].map(|flags| {
+            sandbox.json(&format!("export {flags} --operator p.toml --points 9 --out e"));
+            sandbox.exported("e/operator.mtx")
+        });
+    assert!(
+        operators[1..].iter().all(|other| other
+            .concat()
+            .iter()
+            .zip(operators[0].concat())
+            .all(|(a, b)| (a - b).abs() < 1e-11))
+    );
+    // At the middle of the coarse block the first component moves right, and reads two points to its left.
+    assert!((operators[0][40][22] + 8.0 / 6.0).abs() < 1e-12 && operators[0][40][58].abs() < 1e-12);
+
+    write_operator(&sandbox, "c", 12, false);
+    sandbox.refuses("gate --derivative c.d --weights c.h --operator p.toml", "another norm");
+    sandbox.refuses(&format!("gate {own} --operator @tests/data/operator-format1.toml"), "another norm");
+    sandbox.refuses("gate --operator p.toml", "--derivative");
+    sandbox.refuses(&format!("gate {own} --operator p.toml --viscosity 0.1"), "central");
+    sandbox.refuses(&format!("vortex {own} --operator p.toml"), "central");
+}
+
+#[test]
+fn weights_that_are_no_fractions_are_moved_onto_the_conditions() {
+    let sandbox = Sandbox::new();
+    let nudge = 0.01 * 2f64.sqrt();
+    let ends = [3.0 / 8.0 + nudge, 7.0 / 6.0 - 3.0 * nudge, 23.0 / 24.0 + 3.0 * nudge, 1.0 - nudge];
+    sandbox.write("h", table(&[(0..20).map(|i: usize| 0.1 * ends.get(i.min(19 - i)).unwrap_or(&1.0)).collect()]));
+    let designed = sandbox.json("design --weights h --out p.toml");
+    assert!(
+        designed["weights"].as_str().unwrap().contains("moved")
+            && designed["boundary_degree"] == 1
+            && designed["interior_degree"] == 3
+    );
+    assert_eq!(sandbox.json("check --weights h --operator p.toml")["sbp_preserving"], true);
+}
+
+#[test]
+fn a_stretched_grid_is_found_and_serves_on_its_own_points_only() {
+    let sandbox = Sandbox::new();
+    let x = |i: usize| (0.2 * i.min(8) as f64).exp();
+    let weights: Vec<f64> = (0..9).map(|i: usize| 0.5 * (x(i + 1) - x(i.saturating_sub(1)))).collect();
+    let entry =
+        |i: usize, j: usize| 0.5 * (f64::from(j == (i + 1).min(8)) - f64::from(j == i.saturating_sub(1))) / weights[i];
+    sandbox.write("d", table(&(0..9).map(|i| (0..9).map(|j| entry(i, j)).collect()).collect::<Vec<_>>()));
+    sandbox.write("h", table(&[weights]));
+    let outcome = sandbox.run("check --derivative d --weights h");
+    assert!(outcome.out.contains("stretched") && outcome.err.contains("only on its own 9 points"), "{}", outcome.out);
+    assert_eq!(sandbox.json("check --derivative d --weights h")["derivative"]["boundary_degree"], 1);
+    sandbox.refuses("gate --derivative d --weights h --order 2", "--fine-derivative");
+    sandbox.write("same", crate::support::square(9, |i, j| u8::from(i == j).to_string()));
+    assert_eq!(sandbox.json("gate --derivative d --weights h --f2c same")["cases"][0]["evidence"], "energy");
+}
+
+#[test]
+fn a_slip_in_a_derivative_is_located() {
+    let sandbox = Sandbox::new();
+    for (upwind, (i, j), size) in [
+        (false, (0, 0), 1e-7),
+        (false, (7, 7), 1e-7),
+        (false, (3, 9), -0.1),
+        (true, (1, 2), 1e-7),
+        (true, (14, 12), 1e-3),
+        (true, (8, 7), -1e-7),
+    ] {
+        let mut rows = write_operator(&sandbox, "s", 15, upwind);
+        let right = rows[i][j];
+        rows[i][j] += size;
+        sandbox.write("s.d", table(&rows));
+        let audit = &sandbox.json("check --derivative s.d --weights s.h")["derivative"];
+        let entry = &audit["worst_entry"];
+        assert!(
+            audit["kind"] == "not-sbp"
+                && entry["row"] == i + 1
+                && entry["column"] == j + 1
+                && audit["first_inaccurate_row"] == i + 1,
+            "{audit}"
+        );
+        assert!(agrees(&entry["should_be"], right), "{audit}");
+    }
+    write_operator(&sandbox, "s", 7, false);
+    sandbox.write("s.h", "0.25 0.5 0.5000001 0.5 0.5 0.5 0.25\n".replace("0.5000001", "0.50000010000000001"));
+    assert_eq!(sandbox.json("check --derivative s.d --weights s.h")["derivative"]["worst_weight"]["row"], 3);
+    sandbox.write("s.h", "0.5 1 1 1 1 1 0.5\n");
+    assert!(sandbox.run("check --derivative s.d --weights s.h").out.contains("same spacing"));
+}
+
+#[test]
+fn a_slip_in_a_pair_is_located_in_the_matrix_at_fault() {
+    let sandbox = Sandbox::new();
+    sandbox.json("export --order 6 --out e");
+    for (name, (i, j), size) in [
+        ("f2c", (1, 6), 1e-7),
+        ("f2c", (10, 21), -1e-3),
+        ("c2f", (0, 0), 1e-7),
+        ("c2f", (33, 15), 0.1),
+        ("c2f", (20, 2), 1e-7),
+    ] {
+        let mut rows = sandbox.exported(&format!("e/{name}.mtx"));
+        let right = rows[i][j];
+        rows[i][j] += size;
+        sandbox.write("slipped", table(&rows));
+        let other = if name == "f2c" { "c2f" } else { "f2c" };
+        for rest in [format!("--{other} e/{other}.mtx"), String::new()] {
+            let report = sandbox.json(&format!("check --order 6 --{name} slipped {rest}"));
+            let entry = &report["wrong_entry"];
+            assert!(
+                entry["matrix"] == name
+                    && entry["row"] == i + 1
+                    && entry["column"] == j + 1
+                    && agrees(&entry["should_be"], right),
+                "{report}"
+            );
+            assert!(
+                report[format!("{name}_degree")] == -1 && report["faults"][0].as_str().unwrap().contains("should be")
+            );
+            let place = if name == "f2c" { [i + 1, j + 1] } else { [j + 1, i + 1] };
+            assert!(
+                rest.is_empty()
+                    || (report["worst_entry"]["row"] == place[0]
+                        && report["worst_entry"]["column"] == place[1]
+                        && report[format!("{other}_degree")] == 2)
+            );
+        }
+        assert!(sandbox.run(&format!("check --order 6 --{name} slipped")).out.contains("adjoint, but faulty"));
+    }
+}
