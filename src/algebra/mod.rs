@@ -8,13 +8,14 @@ pub mod definite;
 pub mod dense;
 pub mod field;
 pub mod lu;
+pub mod memory;
 mod parallel;
 pub mod precision;
 pub mod rational;
 pub mod sliced;
 pub mod sparse;
 
-pub use parallel::{parallelism, share, vectorised, with_team};
+pub use parallel::{parallelism, share, vectorised, with_team, with_team_if};
 pub use rational::Rational;
 pub use sparse::Sparse;
 

@@ -17,7 +17,7 @@ use super::time_step::RK4;
 use crate::algebra::cholesky::Cholesky;
 use crate::algebra::lu::Lu;
 use crate::algebra::sliced::Sliced;
-use crate::algebra::{Progress, Sparse, largest, with_team};
+use crate::algebra::{Progress, Sparse, largest, memory, with_team};
 use crate::eigen::balance::{self, Scale};
 use crate::eigen::filter::Filter;
 use crate::eigen::krylov::{self, Arnoldi, Map, Ritz, normalise};
@@ -29,9 +29,10 @@ const MOST_PRODUCTS: f64 = 4e6;
 /// The real shifts, as shares of the spectral radius. Each serves a few decades around it.
 const SHIFTS: [f64; 5] = [3e-7, 1e-4, 1e-9, 1e-2, 1e-11];
 /// The most entries in the Cholesky factor of the matrix's pattern, for one LU factorisation and for all.
-/// With pivoting, the LU factors have about seven times as many.
-const MOST_FILL: usize = 50_000_000;
+const MOST_FILL: usize = 30_000_000;
 const MOST_TOTAL_FILL: usize = 100_000_000;
+/// What the LU factors, with their pivoting, take for each of those entries.
+const BYTES_PER_FILL: f64 = 120.0;
 /// The most numbers in a Krylov basis, and the most vectors.
 const MOST_BASIS: usize = 50_000_000;
 const MOST_VECTORS: usize = 60;
@@ -48,6 +49,11 @@ pub struct Found {
 /// A mode that grows faster than `tolerance`, if one is found within the budget.
 pub fn search(mut problem: Problem, tolerance: f64, progress: Progress) -> Result<Option<Found>> {
     progress("search", 0.0);
+    let size = problem.matrix.rows();
+    memory::require(
+        (60 * problem.matrix.stored() + 8 * size * (basis_vectors(size) + 16)) as f64,
+        "the search for a growing mode",
+    )?;
     let scales = balance::rough_scales(&problem.matrix);
     if let Some(scales) = &scales {
         problem.matrix = balance::similar(&problem.matrix, scales);
@@ -121,7 +127,9 @@ impl Search<'_> {
         }
         let pattern = self.matrix.matrix.magnitudes();
         let fill = Cholesky::entries_for(pattern.plus(&pattern.transposed()).upper_triangle().with_diagonal());
-        let affordable = fill.filter(|&fill| fill <= MOST_FILL).map_or(0, |fill| MOST_TOTAL_FILL / fill);
+        let affordable = fill
+            .filter(|&fill| fill <= MOST_FILL && BYTES_PER_FILL * fill as f64 <= memory::available())
+            .map_or(0, |fill| MOST_TOTAL_FILL / fill);
         for (done, shift) in SHIFTS.into_iter().take(affordable).enumerate() {
             (self.progress)("search: slow modes", done as f64 / SHIFTS.len() as f64);
             if let Some(found) = self.by_shift(shift * self.radius)? {
@@ -240,6 +248,10 @@ impl Search<'_> {
     }
 }
 
+fn basis_vectors(size: usize) -> usize {
+    (MOST_BASIS / size).clamp(12, MOST_VECTORS)
+}
+
 /// A real vector that holds a complex one and its conjugate.
 fn real_start(vector: &Mat<Complex64>) -> Vec<f64> {
     vector.col_as_slice(0).iter().map(|entry| entry.re + 0.618 * entry.im).collect()
@@ -250,7 +262,7 @@ fn follow(mut start: Vec<f64>, map: Map, goal: Goal) -> Result<Option<(Complex64
     const BETWEEN_TESTS: usize = 4;
     let mut best = None;
     for _ in 0..MOST_RESTARTS {
-        let mut arnoldi = Arnoldi::new(&start, (MOST_BASIS / start.len()).clamp(12, MOST_VECTORS));
+        let mut arnoldi = Arnoldi::new(&start, basis_vectors(start.len()));
         let (ritz, is_exact) = loop {
             let goes_on = (0..BETWEEN_TESTS).all(|_| arnoldi.step(map));
             let rated = arnoldi.ritz()?.into_iter().filter_map(|ritz| Some(((goal.rating)(&ritz)?, ritz)));

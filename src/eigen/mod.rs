@@ -21,6 +21,7 @@ use num_complex::Complex64;
 use crate::algebra::Progress;
 use crate::algebra::Sparse;
 use crate::algebra::field::Field;
+use crate::algebra::memory;
 use blocks::Block;
 
 use crate::error::{Error, Result, memory};
@@ -48,6 +49,8 @@ pub struct Spectrum {
     /// The measured defect of the structure that the route relies on: ‖S + Sᵀ‖∞ for the skew route, ‖S − Sᵀ‖∞
     /// for the symmetric one, and ‖S + P S P‖∞, with the exchange P of the components, for the product route.
     pub defect: Option<f64>,
+    /// Whether some eigenvalues were replaced by better ones.
+    pub is_refined: bool,
 }
 
 /// The bytes that a spectrum needs at most: the dense matrix, and the cross-check's copy of it.
@@ -57,7 +60,7 @@ pub fn memory_needed(unknowns: usize) -> f64 {
 
 pub fn refuse_oversize(unknowns: usize) -> Result<()> {
     if unknowns <= MOST_UNKNOWNS {
-        return Ok(());
+        return memory::require(0.5 * memory_needed(unknowns), &format!("a full spectrum of {unknowns} unknowns"));
     }
     let needed = memory(memory_needed(unknowns));
     Err(Error::new(
@@ -70,7 +73,8 @@ pub fn refuse_oversize(unknowns: usize) -> Result<()> {
 
 impl Spectrum {
     pub fn of(whole: &Sparse, blocks: &[Block], field: Field, solver: Solver, progress: Progress) -> Result<Self> {
-        let (mut spectrum, mut most) = (Self { eigenvalues: Vec::new(), route: Route::General, defect: None }, 0);
+        let (mut spectrum, mut most) =
+            (Self { eigenvalues: Vec::new(), route: Route::General, defect: None, is_refined: false }, 0);
         for (block, matrix) in blocks.iter().map(|block| block.for_solver(whole)).enumerate() {
             let route::Solved { values, route, defect } = route::solve(&matrix, field, solver, progress)?;
             if values.len() > most {
@@ -84,6 +88,7 @@ impl Spectrum {
 
     /// Puts better values in the place of one block's eigenvalues.
     pub fn replace(&mut self, block: usize, values: Vec<Complex64>) {
+        self.is_refined = true;
         self.eigenvalues.retain(|eigenvalue| eigenvalue.block != block);
         self.eigenvalues.extend(values.into_iter().map(|value| Eigenvalue { value, block }));
         self.sort();

@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use super::time_reversal::{self, Halves};
 use super::{faer_solvers, product, qr, skew, symmetric};
 use crate::algebra::field::{self, Field};
-use crate::algebra::{Progress, Sparse};
+use crate::algebra::{Progress, Sparse, memory};
 use crate::error::Result;
 use crate::keyword::keyword;
 
@@ -60,6 +60,7 @@ fn complex(matrix: &Sparse, solver: Solver, progress: Progress) -> Result<Solved
     }
     progress("eigenvalues", 0.0);
     let (size, unit) = (re.rows(), matrix.norm());
+    memory::require(32.0 * (size as f64).powi(2), "the dense solver")?;
     // Should the iteration stall, a turn of the complex plane gives it other shifts.
     let attempt = |angle: f64| {
         let factor = Complex64::from_polar(unit.log2().floor().exp2(), angle);
@@ -103,6 +104,7 @@ fn real(matrix: &Sparse, solver: Solver, progress: Progress) -> Result<Solved> {
 
 /// faer's eigenvalues. Its iteration stalls on some matrices, such as nearly decoupled rotations, and ours then stands in.
 fn cross_check(matrix: &Sparse, progress: Progress) -> Result<Vec<Complex64>> {
+    memory::require(16.0 * (matrix.rows() as f64).powi(2), "the dense solver")?;
     let unit = matrix.norm().max(f64::MIN_POSITIVE).log2().floor().exp2();
     let matrix_of_size_one = matrix.scaled(unit.recip());
     match faer_solvers::eigenvalues(matrix_of_size_one.to_dense().as_ref()) {

@@ -5,7 +5,7 @@ use faer::{Accum, Mat, MatMut, MatRef};
 use num_complex::Complex64;
 
 use super::qr;
-use crate::algebra::{Progress, Sparse, noise, parallelism, vectorised};
+use crate::algebra::{Progress, Sparse, memory, noise, parallelism, vectorised};
 use crate::error::Result;
 
 /// The rows that a back substitution finishes between two matrix products.
@@ -26,6 +26,7 @@ pub struct Subspaces {
 impl Schur {
     pub fn of(matrix: &Sparse, progress: Progress) -> Result<Self> {
         let size = matrix.rows();
+        memory::require(48.0 * (size as f64).powi(2), &format!("examining all {size} eigenvalues"))?;
         let [mut triangle, mut basis] = qr::schur(matrix, progress)?.map(|mut real| {
             let real = real.view();
             Mat::from_fn(size, size, |i, j| Complex64::from(real[(i, j)]))

@@ -9,7 +9,7 @@ pub use super::interface::Coupling;
 use super::interface::Face;
 use super::kronecker::{self, Term};
 pub use super::kronecker::{Grid, Side};
-use crate::algebra::{Sparse, largest};
+use crate::algebra::{Sparse, largest, memory};
 use crate::analysis::operator::{MOST_UNKNOWNS, Operator, Rounding};
 use crate::error::{Error, Result, memory};
 use crate::operators::derivative::{Closure, Derivative};
@@ -98,7 +98,7 @@ impl Scheme {
     pub fn memory(&self) -> f64 {
         let order = (self.pair.norms().higher() + if self.own[1].is_some() { 2 } else { 0 }) as f64;
         let per_row = if self.equations.viscous().is_some() { 3.0 * (4.0 * order + 1.0) } else { 2.0 * order };
-        self.grid().unknowns() as f64 * (per_row * BYTES_PER_ENTRY as f64 + 48.0)
+        self.grid().unknowns() as f64 * (per_row * BYTES_PER_ENTRY as f64 + 80.0)
     }
 
     /// Refuses a scheme that has a norm of the user's, but no derivative to go with it.
@@ -128,7 +128,8 @@ impl Scheme {
                 format!("{unknowns} unknowns would need about {needed}, and the limit is {MOST_UNKNOWNS} unknowns");
             return Err(Error::new(cause, "use fewer points"));
         }
-        self.refuse_oversize()
+        self.refuse_oversize()?;
+        memory::require(self.memory(), &format!("an operator of {unknowns} unknowns"))
     }
 
     fn norm(&self, side: Side) -> &Norm {

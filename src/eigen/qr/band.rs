@@ -8,7 +8,7 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, Par, Scale};
 
 use super::kernels::{SMALLEST_SHARED, contiguous_mut, householder, product};
-use crate::algebra::{parallelism, vectorised, with_team};
+use crate::algebra::{parallelism, vectorised, with_team_if};
 
 /// The number of subdiagonals between the stages.
 const WIDTH: usize = 48;
@@ -18,7 +18,7 @@ const PITCH: usize = 2 * WIDTH + 8;
 /// The diagonal and the subdiagonal, from the lower triangle. `left` hears how many rows remain.
 pub fn tridiagonal(mut matrix: MatMut<f64>, left: &(dyn Fn(usize) + Sync)) -> [Vec<f64>; 2] {
     let size = matrix.nrows();
-    with_team(|| {
+    with_team_if(size >= SMALLEST_SHARED, || {
         for first in (0..size.saturating_sub(WIDTH + 1)).step_by(WIDTH) {
             left(size - first);
             let (_, _, panel, trailing) = matrix.rb_mut().split_at_mut(first + WIDTH, first + WIDTH);

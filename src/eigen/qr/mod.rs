@@ -21,10 +21,10 @@ use num_complex::Complex64;
 use super::faer_solvers::no_convergence;
 use crate::algebra::Progress;
 use crate::algebra::dense::Dense;
-use crate::algebra::{Sparse, with_team};
+use crate::algebra::{Sparse, with_team_if};
 use crate::error::Result;
 use double_shift::Shifts;
-use kernels::Outside;
+use kernels::{Outside, SMALLEST_SHARED};
 use tridiagonal::LowRank;
 
 /// Blocks up to this size are finished by the double-shift iteration.
@@ -44,7 +44,7 @@ pub fn eigenvalues(matrix: &Sparse, progress: Progress) -> Result<Vec<Complex64>
     let symmetric = small_symmetric_part(&matrix);
     let mut dense =
         Dense::new(&if symmetric.is_some() { matrix.minus(&matrix.transposed()).scaled(0.5) } else { matrix })?;
-    let values = with_team(|| {
+    let values = with_team_if(size >= SMALLEST_SHARED, || {
         match symmetric {
             Some(symmetric) => tridiagonal::reduce_nearly_skew(dense.view(), symmetric, &stage(0.0)),
             None => hessenberg::reduce(dense.view(), None, &stage(0.0)),
@@ -60,7 +60,7 @@ pub fn schur(matrix: &Sparse, progress: Progress) -> Result<[Dense; 2]> {
     let (size, unit) = (matrix.rows(), if matrix.norm() == 0.0 { 1.0 } else { unit(matrix) });
     let (mut t, mut basis) = (Dense::new(&matrix.scaled(unit.recip()))?, Dense::new(&Sparse::identity(size))?);
     let stage = |from: f64| stage(progress, "error estimates", size, from);
-    let converged = with_team(|| {
+    let converged = with_team_if(size >= SMALLEST_SHARED, || {
         hessenberg::reduce(t.view(), Some(basis.view()), &stage(0.0));
         iterate(t.view(), Some(basis.view()), &stage(0.5))
     });

@@ -8,7 +8,7 @@ use faer::{Accum, Col, ColMut, Mat, MatMut, MatRef, Par, Scale};
 use pulp::{Simd, WithSimd};
 
 use super::kernels::{SMALLEST_SHARED, contiguous, contiguous_mut, householder, product, subtract};
-use crate::algebra::{Sparse, parallelism, share, with_team};
+use crate::algebra::{Sparse, parallelism, share, with_team_if};
 
 const PANEL: usize = 32;
 const AT_ONCE: usize = 8;
@@ -24,7 +24,7 @@ pub struct Tridiagonal {
 impl Tridiagonal {
     pub fn reduce(matrix: MatMut<f64>, left: &(dyn Fn(usize) + Sync)) -> Self {
         let mut none = LowRank { basis: Mat::zeros(matrix.nrows(), 0), core: Sparse::identity(0) };
-        with_team(|| reduce(matrix, 1.0, &mut none, left))
+        with_team_if(matrix.nrows() >= SMALLEST_SHARED, || reduce(matrix, 1.0, &mut none, left))
     }
 
     /// vectors ← Q · vectors, given the matrix as the reduction left it.
