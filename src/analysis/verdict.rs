@@ -261,6 +261,16 @@ impl Analysis {
         self.eigenvalues().chain(self.decisive.filter(|_| self.was_searched).map(|found| found.value))
     }
 
+    /// Whether the largest real part of a stable spectrum is zero but for rounding.
+    pub fn is_neutral(&self) -> bool {
+        let Some((spectrum, real)) = self.spectrum.as_ref().zip(self.eigenvalues().next().map(|z| z.re)) else {
+            return false;
+        };
+        // Slow eigenvalues that were computed apart from stiff ones are far more exact than the radius suggests.
+        let rounding = if spectrum.is_refined { 0.0 } else { ROUNDING * largest(self.eigenvalues().map(|z| z.norm())) };
+        self.verdict == Verdict::Stable && !self.is_tolerated && real >= -rounding
+    }
+
     /// In a stable setup, a real part above the tolerance can only be the rounding of stiffer rows.
     pub fn is_flagged(&self, eigenvalue: Complex64) -> bool {
         self.verdict != Verdict::Stable && eigenvalue.re > self.tolerance.max(ROUNDING * eigenvalue.im.abs())

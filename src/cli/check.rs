@@ -12,7 +12,7 @@ use crate::operators::audit::Audit;
 use crate::operators::conditions::Conditions;
 use crate::report::pair;
 use crate::report::style::{HEADING, paint};
-use crate::study::{causes, label};
+use crate::study::{causes, phrases};
 
 /// Test a pair or your own derivative, find its degrees of accuracy, and name a wrong coefficient
 #[derive(clap::Args)]
@@ -49,8 +49,12 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         let scheme = case.scheme("check")?;
         scheme.refuse_oversize()?;
         let found = conditions.insert(Conditions::of(&scheme.pair, scheme.points)?);
-        let title =
-            format!("{}, {} coarse and {} fine points", label::pair(&case, scheme), scheme.points, scheme.grid().fine);
+        let title = format!(
+            "{}, {} coarse and {} fine points",
+            phrases::pair(&case, scheme).join(", "),
+            scheme.points,
+            scheme.grid().fine
+        );
         sections.push((title, pair::conditions(found)));
         faults.extend(
             [

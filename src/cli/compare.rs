@@ -43,7 +43,9 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         .out
         .unwrap_or_else(|| selection::shared_folder("compare", &arguments.cases, &arguments.flags));
     prepare_folder(&folder)?;
-    let studies = schedule::studies(&cases, Depth::Spectrum, &arguments.budget, console)?;
+    let studies = arguments.budget.run(&cases.iter().collect::<Vec<_>>(), |one| {
+        schedule::study(one, Depth::Spectrum, console).map_err(|error| error.at(&one.name))
+    })?;
     let summaries: Vec<_> = studies.iter().map(Summary::of).collect();
     let series = selection::by_series(&cases, &studies, &[Key::Points]);
     let refined = series.iter().any(|(_, studies)| studies.iter().any(|study| study.scale != studies[0].scale));
@@ -59,7 +61,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     batch.stream(folder.join("comparison.csv"), |out| tables::comparison(out, &summaries))?;
     batch.commit()?;
     console.result(&serde_json::json!({ "cases": summaries }), || {
-        terminal::comparison(&summaries) + &console::wrote(&folder)
+        terminal::comparison(&studies, &summaries) + &console::wrote(&folder)
     })?;
     Ok(Status::Success)
 }

@@ -13,6 +13,13 @@ use crate::keyword::Keyword;
 #[derive(Clone, Default)]
 pub struct Flags(pub Vec<(Key, String)>);
 
+impl Flags {
+    /// Whether any says what is to be analysed.
+    pub fn name_setup(&self) -> bool {
+        self.0.iter().any(|flag| flag.0.names_setup())
+    }
+}
+
 /// Offers words to help and completion, but lets any text through, as it may be a list.
 #[derive(Clone)]
 struct Suggesting(Vec<&'static str>);

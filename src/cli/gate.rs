@@ -1,22 +1,21 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::console::Console;
+use super::console::{self, Console};
 use super::flags::Flags;
 use super::schedule::{self, Budget};
 use super::{Status, selection};
 use crate::analysis::verdict::Depth;
 use crate::case::value::Expect;
 use crate::error::{Error, Result};
-use crate::formats::output::{Batch, prepare_file};
+use crate::formats::output::{Batch, regular_target};
+use crate::report::gate;
 use crate::report::junit;
 use crate::report::summary::Summary;
-use crate::report::terminal;
-use crate::study::Grade;
-use crate::study::Study;
+use crate::study::{Broken, Grade, Outcome};
 
-/// Pass or fail setups in CI, by the energy estimate or else by the spectrum
+/// Pass or fail setups in CI, by the energy estimate or else by the spectrum or a search for a growing mode
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -39,39 +38,84 @@ pub struct Arguments {
 }
 
 #[derive(Serialize)]
-struct Graded {
-    expect: Expect,
-    passed: bool,
-    #[serde(flatten)]
-    summary: Summary,
+#[serde(untagged)]
+enum Entry<'a> {
+    Graded {
+        expect: Expect,
+        passed: bool,
+        #[serde(flatten)]
+        summary: Box<Summary>,
+    },
+    Broken {
+        name: &'a str,
+        passed: bool,
+        error: String,
+        expect: (),
+        verdict: (),
+        evidence: (),
+    },
+}
+
+impl<'a> Entry<'a> {
+    fn of(outcome: &'a Outcome) -> Self {
+        match outcome {
+            Ok(study) => Self::Graded {
+                expect: study.case.expect,
+                passed: Grade::of(study) == Grade::Passed,
+                summary: Box::new(Summary::of(study)),
+            },
+            Err(Broken { name, error }) => {
+                Self::Broken { name, passed: false, error: error.to_string(), expect: (), verdict: (), evidence: () }
+            }
+        }
+    }
+}
+
+fn write_junit(path: &Path, outcomes: &[Outcome]) -> Result<()> {
+    let mut batch = Batch::default();
+    batch.stream(path.into(), |out| junit::write(out, outcomes))?;
+    batch.commit()
+}
+
+/// Puts an error of the whole run in the place of an earlier run's results, which would look green.
+pub fn record_error(junit: &Path, error: Error) -> Result<()> {
+    write_junit(junit, &[Err(Broken { name: "gate".into(), error })])
+}
+
+fn outcomes(arguments: &Arguments, console: &Console) -> Result<Vec<Outcome>> {
+    // The default setup is stable, so an empty glob would pass without a word.
+    if arguments.cases.is_empty() && !arguments.flags.name_setup() {
+        return Err(Error::new("no case was given", "name case files or a folder, or state a setup such as --order 4"));
+    }
+    let cases = selection::each(&arguments.cases, &arguments.flags, usize::MAX)?;
+    let studied = arguments.budget.run(&cases.iter().flatten().collect::<Vec<_>>(), |one| {
+        Ok(schedule::study(one, Depth::Verdict, console)
+            .map_err(|error| Broken { name: one.name.clone(), error: error.at(&one.name) }))
+    });
+    let mut studied = studied?.into_iter();
+    Ok(cases.into_iter().filter_map(|one| one.map_or_else(|broken| Some(Err(broken)), |_| studied.next())).collect())
 }
 
 pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
-    let cases = selection::many(&arguments.cases, &arguments.flags, usize::MAX)?;
-    // The default setup is stable, so an empty glob would pass without a word.
-    if arguments.cases.is_empty() && !arguments.flags.0.iter().any(|flag| flag.0.names_setup()) {
-        return Err(Error::new("no case was given", "name case files or a folder, or state a setup such as --order 4"));
+    let junit = arguments.junit.as_deref();
+    // A run that is killed leaves this behind. A pipe gets only the final document.
+    if let Some(path) = junit.map(regular_target).transpose()?.flatten() {
+        record_error(&path, Error::new("the run did not finish", "look in its log for a time or memory limit"))?;
     }
-    schedule::refuse_oversize(&cases, Depth::Verdict)?;
-    arguments.junit.as_deref().map(prepare_file).transpose()?;
-    let studies = schedule::studies(&cases, Depth::Verdict, &arguments.budget, console)?;
-    if let Some(path) = arguments.junit {
-        let mut batch = Batch::default();
-        batch.stream(path, |out| junit::write(out, &studies))?;
-        batch.commit()?;
-    }
-    let grades: Vec<Grade> = studies.iter().map(Grade::of).collect();
-    let graded = |study: &Study| Graded {
-        expect: study.case.expect,
-        passed: Grade::of(study) == Grade::Passed,
-        summary: Summary::of(study),
+    let outcomes =
+        outcomes(&arguments, console).unwrap_or_else(|error| vec![Err(Broken { name: "gate".into(), error })]);
+    junit.map(|path| write_junit(path, &outcomes)).transpose()?;
+    let has = |grade: Grade| outcomes.iter().flatten().any(|study| Grade::of(study) == grade);
+    let status = match () {
+        () if outcomes.iter().any(Outcome::is_err) => Status::BadInput,
+        () if has(Grade::Failed) => Status::Failure,
+        () if has(Grade::Undecided) => Status::Undecided,
+        () => Status::Success,
     };
-    let passed = grades.iter().all(|&grade| grade == Grade::Passed);
-    let document = serde_json::json!({ "passed": passed, "cases": studies.iter().map(graded).collect::<Vec<_>>() });
-    console.result(&document, || terminal::gate(&studies))?;
-    Ok(match (passed, grades.contains(&Grade::Failed)) {
-        (true, _) => Status::Success,
-        (false, true) => Status::Failure,
-        (false, false) => Status::Undecided,
-    })
+    if outcomes.iter().any(Outcome::is_ok) {
+        let document = serde_json::json!({ "passed": status == Status::Success, "cases": outcomes.iter().map(Entry::of).collect::<Vec<_>>() });
+        console.result(&document, || gate::text(&outcomes))?;
+    }
+    outcomes.iter().filter_map(|outcome| outcome.as_ref().err()).for_each(|broken| console::error(&broken.error));
+    Ok(status)
 }

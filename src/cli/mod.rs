@@ -12,6 +12,7 @@ mod selection;
 mod spectrum;
 mod vortex;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -19,11 +20,12 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::error::{Error, Result};
 use console::Console;
 
-/// How a command that did its work came out. An error has status 2.
-#[derive(Clone, Copy)]
+/// How a command came out.
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Status {
     Success = 0,
     Failure = 1,
+    BadInput = 2,
     Undecided = 3,
 }
 
@@ -76,15 +78,30 @@ pub fn run() -> ExitCode {
         Ok(cli) => execute(cli),
         Err(help) if !help.use_stderr() => console::print(&help.render().ansi().to_string()).map(|()| Status::Success),
         Err(error) if error.kind() == clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => error.exit(),
-        Err(error) => Err(usage_error(&error)),
+        Err(error) => {
+            let error = usage_error(&error);
+            // The complaint about the flags matters more than a second one about this file.
+            let _ = junit_argument().map(|path| gate::record_error(&path, error.clone()));
+            Err(error)
+        }
     };
     ExitCode::from(match outcome {
         Ok(status) => status as u8,
         Err(error) => {
             console::error(&error);
-            2
+            Status::BadInput as u8
         }
     })
+}
+
+/// The value of `gate --junit` on a command line that clap has refused.
+fn junit_argument() -> Option<PathBuf> {
+    let mut words = std::env::args_os().skip_while(|word| word != "gate");
+    let flag = words.find(|word| word == "--junit" || word.as_encoded_bytes().starts_with(b"--junit="))?;
+    let joined = flag.to_str()?.strip_prefix("--junit=").map(PathBuf::from);
+    joined
+        .or_else(|| words.next().map(PathBuf::from))
+        .filter(|path| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("xml")))
 }
 
 /// clap's complaint and its tip, on one line.

@@ -4,7 +4,7 @@ use std::sync::{Condvar, Mutex, Once, PoisonError};
 
 use super::console::Console;
 use super::selection::Selected;
-use crate::algebra::Progress;
+use crate::algebra::{Progress, memory};
 use crate::analysis::verdict::Depth;
 use crate::case::value::number;
 use crate::error::Result;
@@ -25,15 +25,15 @@ pub fn refuse_oversize(cases: &[Selected], depth: Depth) -> Result<()> {
     cases.iter().try_for_each(|one| study::refuse_oversize(&one.case, depth).map_err(|error| one.blame(error)))
 }
 
-/// The studies, in the order of the cases.
-pub fn studies(cases: &[Selected], depth: Depth, budget: &Budget, console: &Console) -> Result<Vec<Study>> {
-    let gibibytes =
-        number(&budget.memory, "a positive number of GiB", |size| size > 0.0).map_err(|error| error.at("memory"))?;
-    let needs: Vec<f64> = cases.iter().map(|one| study::memory_needed(&one.case) / f64::from(1 << 30)).collect();
-    within_budget(&needs, gibibytes, rayon::current_num_threads(), |index| {
-        let one = &cases[index];
-        study(one, depth, console).map_err(|error| error.at(&one.name))
-    })
+impl Budget {
+    /// Runs `job` on every case, and gives the results in their order. An error stops the rest.
+    pub fn run<T: Send>(&self, cases: &[&Selected], job: impl Fn(&Selected) -> Result<T> + Sync) -> Result<Vec<T>> {
+        let gibibytes =
+            number(&self.memory, "a positive number of GiB", |size| size > 0.0).map_err(|error| error.at("memory"))?;
+        let needs: Vec<f64> = cases.iter().map(|one| study::memory_needed(&one.case)).collect();
+        let bytes = (gibibytes * f64::from(1 << 30)).min(memory::available());
+        within_budget(&needs, bytes, rayon::current_num_threads(), |index| job(cases[index]))
+    }
 }
 
 pub fn study(one: &Selected, depth: Depth, console: &Console) -> Result<Study> {

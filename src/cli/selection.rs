@@ -11,7 +11,7 @@ use crate::case::value::Kind;
 use crate::error::{Error, Result};
 use crate::formats::matrix;
 use crate::formats::output::folder_name;
-use crate::study::label;
+use crate::study::{Broken, label};
 
 const MOST_SETUPS: usize = 10_000;
 
@@ -64,10 +64,16 @@ fn combinations(flags: &Flags) -> Result<(Vec<Options>, Vec<Key>)> {
 }
 
 /// The cases in these files and folders under every combination of the flags, or those of the flags alone.
-pub fn many(paths: &[PathBuf], flags: &Flags, most: usize) -> Result<Vec<Selected>> {
+/// A case that cannot be read stays in its place.
+pub fn each(paths: &[PathBuf], flags: &Flags, most: usize) -> Result<Vec<std::result::Result<Selected, Broken>>> {
     let (combinations, varied) = combinations(flags)?;
-    let files: Vec<PathBuf> = paths.iter().map(|path| case_file::find(path)).collect::<Result<Vec<_>>>()?.concat();
-    let count = files.len().max(1) * combinations.len();
+    let found = |path: &PathBuf| match case_file::find(path) {
+        Ok(files) => files.into_iter().map(|file| (Some(file), None)).collect(),
+        Err(error) => vec![(Some(path.clone()), Some(error))],
+    };
+    let files: Vec<(Option<PathBuf>, Option<Error>)> =
+        if paths.is_empty() { vec![(None, None)] } else { paths.iter().flat_map(found).collect() };
+    let count = files.len() * combinations.len();
     if count > most.min(MOST_SETUPS) {
         let remedy = if most == 1 { "use `compare` or `gate` for several" } else { "run them in several parts" };
         return Err(Error::new(
@@ -76,26 +82,41 @@ pub fn many(paths: &[PathBuf], flags: &Flags, most: usize) -> Result<Vec<Selecte
         ));
     }
     let apart_from_points: Vec<Key> = varied.iter().copied().filter(|&key| key != Key::Points).collect();
-    let mut selected = Vec::new();
-    for file in if files.is_empty() { vec![None] } else { files.into_iter().map(Some).collect() } {
-        let base = file.as_deref().map(case_file::read).transpose()?.unwrap_or_default();
-        if let Some(file) = file.as_deref().filter(|_| !flags.0.iter().any(|flag| flag.0.names_setup())) {
-            case_file::refuse_empty(&base, file)?;
-        }
-        for flags in &combinations {
-            let case = Case::new(base.clone().overridden(flags), file.as_deref())?;
-            let (name, series) = (label::name(&case, &varied), label::series(&case, &apart_from_points));
-            selected.push(Selected { name, series, case, file: file.clone() });
+    let mut all = Vec::new();
+    for (file, error) in files {
+        let broken = |error: Error, given: &Options| Broken { name: label::of_unread(file.as_deref(), given), error };
+        match error.map_or_else(|| file_options(file.as_deref(), flags), Err) {
+            Err(error) => all.push(Err(broken(error, &Options::default()))),
+            Ok(base) => all.extend(combinations.iter().map(|flags| {
+                let case =
+                    Case::new(base.clone().overridden(flags), file.as_deref()).map_err(|error| broken(error, flags))?;
+                let (name, series) = (label::name(&case, &varied), label::series(&case, &apart_from_points));
+                Ok(Selected { name, series, case, file: file.clone() })
+            })),
         }
     }
     let mut warned = std::collections::HashSet::new();
-    selected
-        .iter()
+    all.iter()
+        .flatten()
         .flat_map(|one| &one.case.warnings)
         .filter(|text| warned.insert(*text))
         .for_each(|text| console::warn(text));
-    label::make_distinct(selected.iter_mut().map(|one| &mut one.name));
-    Ok(selected)
+    label::make_distinct(all.iter_mut().map(|one| match one {
+        Ok(Selected { name, .. }) | Err(Broken { name, .. }) => name,
+    }));
+    Ok(all)
+}
+
+/// The same, where one case that cannot be read is an error.
+pub fn many(paths: &[PathBuf], flags: &Flags, most: usize) -> Result<Vec<Selected>> {
+    each(paths, flags, most)?.into_iter().map(|one| one.map_err(|broken| broken.error)).collect()
+}
+
+/// The options of a case file, which may be empty only if the flags name a setup.
+pub fn file_options(file: Option<&Path>, flags: &Flags) -> Result<Options> {
+    let options = file.map(case_file::read).transpose()?.unwrap_or_default();
+    file.filter(|_| !flags.name_setup()).map_or(Ok(()), |file| case_file::refuse_empty(&options, file))?;
+    Ok(options)
 }
 
 pub fn one(path: Option<PathBuf>, flags: &Flags) -> Result<Selected> {
@@ -104,7 +125,7 @@ pub fn one(path: Option<PathBuf>, flags: &Flags) -> Result<Selected> {
 
 /// The options of one case, before any file that they name is read.
 pub fn options(path: Option<&Path>, flags: &Flags) -> Result<Options> {
-    let base = path.filter(|path| !path.is_dir()).map(case_file::read).transpose()?.unwrap_or_default();
+    let base = file_options(path.filter(|path| !path.is_dir()), flags)?;
     match &combinations(flags)?.0[..] {
         [only] => Ok(base.overridden(only)),
         several => Err(Error::new(

@@ -4,7 +4,7 @@ use super::Status;
 use super::console::{self, Console};
 use super::flags::Flags;
 use super::selection::{self, Selected};
-use crate::case::file as case_file;
+
 use crate::case::options::Key;
 use crate::case::value::number;
 use crate::eigen::MOST_UNKNOWNS;
@@ -15,7 +15,7 @@ use crate::formats::output::{Batch, folder_name, prepare_folder};
 use crate::model::scheme::Scheme;
 use crate::report::convergence::{self, Series};
 use crate::report::plot;
-use crate::study::label;
+use crate::study::phrases;
 
 const USUAL_GRIDS: &str = "51,101,151";
 const MOST_RUNS: usize = 200;
@@ -87,10 +87,7 @@ impl Arguments {
     /// The runs, each series from its coarsest grid to its finest.
     fn cases(&self) -> Result<Vec<Selected>> {
         let mut flags = self.flags.clone();
-        let in_file = self.case.as_deref().map(case_file::read).transpose()?.unwrap_or_default();
-        if let Some(file) = self.case.as_deref().filter(|_| !flags.0.iter().any(|flag| flag.0.names_setup())) {
-            case_file::refuse_empty(&in_file, file)?;
-        }
+        let in_file = selection::file_options(self.case.as_deref(), &flags)?;
         let given: Vec<Key> = flags.0.iter().map(|flag| flag.0).chain(in_file.keys()).collect();
         if let Some(key) = given.iter().find(|key| key.names_setup() && !KEYS.contains(key)) {
             return Err(Error::new(format!("`{key}` has no meaning for the Euler vortex"), "leave it out"));
@@ -122,8 +119,8 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         runs.sort_by_key(|(_, scheme)| scheme.points);
         runs.dedup_by_key(|(_, scheme)| scheme.grid().fine);
         let (first, scheme) = runs[0];
-        let title = label::description(&first.case).remove(0);
-        let mut series = Series { name, title, expected_rate: scheme.pair.norms().lower() / 2 + 1, rows: Vec::new() };
+        let phrases = phrases::without_size(&first.case);
+        let mut series = Series { name, phrases, expected_rate: scheme.pair.norms().lower() / 2 + 1, rows: Vec::new() };
         let mut last = None;
         for &(one, scheme) in runs {
             let run = match console.with_progress(&one.name, |progress| experiment.run(scheme, progress))? {
@@ -142,7 +139,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let mut batch = Batch::default();
     for (series, (scheme, run)) in all.iter().zip(&finest) {
         let pictures = if all.len() > 1 { folder.join(folder_name(&series.name)) } else { folder.clone() };
-        let title = format!("{}, {}", series.title, label::grids(scheme));
+        let title = format!("{}, {}", series.phrases.join(", "), phrases::grids(scheme));
         plot::save(&mut batch, &pictures, "pressure", Some(&plot::vortex::pressure(&title, &experiment, run)))?;
         plot::save(&mut batch, &pictures, "error", Some(&plot::vortex::error(&title, &experiment, run)))?;
     }

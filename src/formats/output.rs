@@ -12,6 +12,8 @@ use crate::error::{Error, Result};
 #[derive(Default)]
 pub struct Batch {
     staged: Vec<(tempfile::TempPath, PathBuf)>,
+    /// The content for devices and pipes, which a rename would destroy.
+    direct: Vec<(Vec<u8>, PathBuf)>,
     stale: Vec<PathBuf>,
 }
 
@@ -43,22 +45,43 @@ pub fn prepare_folder(folder: &Path) -> Result<()> {
 
 /// The same for a single file.
 pub fn prepare_file(path: &Path) -> Result<()> {
-    refuse_special(path)?;
-    prepare_folder(folder_of(path))
+    regular_target(path)?.map_or(Ok(()), |target| prepare_folder(folder_of(&target)))
 }
 
-/// A rename would fail on a folder, and would destroy a device or a pipe.
-fn refuse_special(path: &Path) -> Result<()> {
-    if path.exists() && !path.is_file() {
-        return Err(Error::new("cannot be written: it is not a regular file", "name a file").in_file(path));
+/// The regular file that `path` leads to through any links, whether or not it exists. `None` for a device or a pipe.
+pub fn regular_target(path: &Path) -> Result<Option<PathBuf>> {
+    const MOST_LINKS: usize = 40;
+    if path.is_dir() {
+        return Err(Error::new("cannot be written: it is a folder", "name a file").in_file(path));
+    } else if path.exists() && !path.is_file() {
+        return Ok(None);
     }
-    Ok(())
+    let mut target = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        // Such a link stands for an open stream, even where that goes to a file.
+        if target.starts_with("/proc") || target.starts_with("/dev/fd") {
+            return Ok(None);
+        }
+        match fs::read_link(&target) {
+            Ok(next) => target = folder_of(&target).join(next),
+            Err(_) => return Ok(Some(target)),
+        }
+    }
+    Err(Error::new("cannot be written: its links go round in a circle", "name a file").in_file(path))
 }
 
 impl Batch {
     pub fn stream(&mut self, path: PathBuf, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-        refuse_special(&path)?;
+        let Some(path) = regular_target(&path)? else {
+            let mut bytes = Vec::new();
+            content(&mut bytes).map_err(|error| unwritable(&path, &error))?;
+            self.direct.push((bytes, path));
+            return Ok(());
+        };
         let file = temporary_in(folder_of(&path))?;
+        if let Ok(earlier) = fs::metadata(&path) {
+            file.as_file().set_permissions(earlier.permissions()).map_err(|error| unwritable(&path, &error))?;
+        }
         let mut writer = BufWriter::new(file.as_file());
         content(&mut writer).and_then(|()| writer.flush()).map_err(|error| unwritable(&path, &error))?;
         drop(writer);
@@ -76,6 +99,13 @@ impl Batch {
     }
 
     pub fn commit(self) -> Result<()> {
+        for (bytes, path) in self.direct {
+            fs::File::options()
+                .append(true)
+                .open(&path)
+                .and_then(|mut file| file.write_all(&bytes))
+                .map_err(|error| unwritable(&path, &error))?;
+        }
         for (temporary, path) in self.staged {
             temporary.persist(&path).map_err(|failure| unwritable(&path, &failure.error))?;
         }
@@ -98,5 +128,16 @@ pub fn folder_name(name: &str) -> String {
     while joined.len() > LONGEST {
         joined.pop();
     }
-    if joined.is_empty() { "case".into() } else { joined }
+    // Windows keeps these for devices, with any ending.
+    let stem = joined.split('.').next().unwrap_or_default().to_uppercase();
+    let is_port = |prefix: &str| {
+        stem.strip_prefix(prefix).is_some_and(|rest| rest.chars().count() == 1 && rest.chars().all(char::is_numeric))
+    };
+    match &*stem {
+        "" => "case".into(),
+        stem if ["CON", "PRN", "AUX", "NUL"].contains(&stem) || is_port("COM") || is_port("LPT") => {
+            format!("case-{joined}")
+        }
+        _ => joined,
+    }
 }

@@ -17,7 +17,7 @@ const SMALLEST_ERROR: f64 = 1e-17;
 /// The runs of one setup, from its coarsest grid to its finest.
 pub struct Series {
     pub name: String,
-    pub title: String,
+    pub phrases: Vec<String>,
     /// p/2 + 1, for the lower order p.
     pub expected_rate: usize,
     pub rows: Vec<Row>,
@@ -75,7 +75,7 @@ impl Series {
                 .chain([format!("{:.3}", row.scaled_step), row.steps.to_string()])
                 .collect()
         }));
-        format!("{}\n{}", paint(HEADING, &self.title), columns(&rows))
+        format!("{}\n{}", paint(HEADING, self.phrases.join(", ")), columns(&rows))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Results as text, JSON, CSV, JUnit and pictures. This part only presents, and prints nothing.
 
 pub mod convergence;
+pub mod gate;
 pub mod junit;
 pub mod pair;
 pub mod plot;

@@ -45,13 +45,18 @@ pub fn facts(facts: Vec<(&str, String)>) -> String {
 
 /// A labelled paragraph, wrapped for a terminal.
 pub fn paragraph(label: &str, text: &str) -> String {
+    indented(0, label, text)
+}
+
+/// The same behind a margin of so many spaces.
+pub fn indented(margin: usize, label: &str, text: &str) -> String {
     const WIDTH: usize = 100;
-    let (mut wrapped, mut used) = (paint(HEADING, format!("{label}:")), label.len() + 1);
+    let (mut wrapped, mut used) = (" ".repeat(margin) + &paint(HEADING, format!("{label}:")), margin + label.len() + 1);
     for word in text.split(' ') {
         let length = word.chars().count() + 1;
         if used + length > WIDTH {
-            wrapped += "\n ";
-            used = 1;
+            wrapped = wrapped + "\n " + &" ".repeat(margin);
+            used = margin + 1;
         }
         wrapped = wrapped + " " + word;
         used += length;

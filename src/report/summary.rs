@@ -11,7 +11,7 @@ use crate::analysis::verdict::{Evidence, Verdict};
 use crate::eigen::Route;
 use crate::operators::conditions::Conditions;
 use crate::study::growth::Growth;
-use crate::study::{Study, explanation, label};
+use crate::study::{Study, explanation, phrases};
 
 /// The keys of `report.json`. Those that need eigenvalues are null where none were computed.
 #[derive(Serialize)]
@@ -67,7 +67,7 @@ impl Summary {
         let explanation = explanation::of(study);
         Self {
             name: study.name.clone(),
-            setup: label::description(&study.case).join(", "),
+            setup: phrases::all(&study.case).join(", "),
             equation: study.case.setup.matrix().map_or("w_t = M w", Operator::equation),
             verdict: analysis.verdict,
             evidence: analysis.evidence(),

@@ -1,13 +1,14 @@
-//! The reports of `spectrum`, `compare` and `gate`, for people to read.
+//! The reports of `spectrum` and `compare`, for people to read.
 
-use super::style::{self, BAD, DOUBTFUL, GOOD, columns, facts, headings, paint, paragraph};
+use super::style::{self, columns, facts, headings, paint, paragraph};
 use super::summary::Summary;
 use crate::algebra::field::Field;
+use crate::analysis::energy::Estimate;
 use crate::analysis::step_limit::Basis;
 use crate::analysis::verdict::Evidence;
 use crate::eigen::Route;
 use crate::figures::{complex, number, rough};
-use crate::study::Grade;
+
 use crate::study::Study;
 
 const RIGHTMOST_SHOWN: usize = 4;
@@ -16,20 +17,25 @@ fn or_dash<T>(value: Option<T>, show: impl Fn(T) -> String) -> String {
     value.map_or("-".into(), show)
 }
 
-fn verdict(summary: &Summary) -> String {
+pub fn verdict(summary: &Summary) -> String {
     paint(style::of_verdict(summary.verdict), summary.verdict)
 }
 
-fn route(summary: &Summary) -> String {
-    let defect = or_dash(summary.structure_defect, rough);
-    or_dash(summary.solver, |route| match route {
-        Route::Skew => format!("skew: real parts are exactly 0, as ‖S + Sᵀ‖∞ = {defect}"),
-        Route::Symmetric => format!("symmetric: ‖S − Sᵀ‖∞ is only {defect}"),
-        Route::Product => format!("product: half size, as exchanging the components negates S to {defect}"),
-        Route::Search => "search: one growing mode is looked for, and no spectrum is computed".into(),
-        Route::General => "general: multishift QR".into(),
-        Route::Dense => "dense: faer's general eigensolver".into(),
-    })
+fn route(route: Route) -> &'static str {
+    match route {
+        Route::Skew => "skew (the scheme keeps its energy, so every real part is exactly 0)",
+        Route::Symmetric => "symmetric (a faster solver, as the operator is symmetric or i times such a one)",
+        Route::Product => "product (the scheme is reversible in time, so half the size was enough)",
+        Route::General => "general (the QR algorithm)",
+        Route::Search => "search (it looks for one growing mode, and computes no spectrum)",
+        Route::Dense => "dense (faer's general eigensolver)",
+    }
+}
+
+/// The largest real part, if there is a spectrum.
+pub fn largest_real(study: &Study) -> Option<String> {
+    let real = study.analysis.eigenvalues().next()?.re;
+    Some(if study.analysis.is_neutral() { "0, to rounding".into() } else { number(real) })
 }
 
 pub fn spectrum(study: &Study) -> String {
@@ -50,8 +56,14 @@ pub fn spectrum(study: &Study) -> String {
             if has_pairs { complex(z).replacen(" + ", " ± ", 1) } else { complex(z) },
         )
     });
-    let holds = if summary.evidence == Evidence::Energy { "holds" } else { "does not hold" };
-    let mut lines = Vec::from_iter(summary.max_real.map(|real| ("largest real part", number(real))));
+    let holds = match study.analysis.energy.estimate {
+        Estimate::Holds => "the energy estimate holds",
+        Estimate::Excused => "the energy estimate holds to the digits given",
+        Estimate::WithinTolerance => "within the tolerance",
+        Estimate::TooLarge => "a rough bound, as the energy estimate was too large to try",
+        Estimate::Fails => "the energy estimate does not hold",
+    };
+    let mut lines = Vec::from_iter(largest_real(study).map(|real| ("largest real part", real)));
     lines.extend(summary.unstable_count.map(|count| {
         (
             "flagged",
@@ -69,16 +81,16 @@ pub fn spectrum(study: &Study) -> String {
     }));
     lines.extend(summary.doubling_time.map(|time| ("mode doubles in", format!("t = {}", number(time)))));
     lines.extend(summary.energy_source.clone().map(|source| ("energy is produced", source)));
-    lines.push(("energy rate", format!("{} (the energy estimate {holds})", number(summary.energy_rate))));
+    lines.push(("energy rate", format!("{} ({holds})", number(summary.energy_rate))));
     lines.extend(summary.spectral_radius.map(|radius| ("spectral radius", number(radius))));
     lines.extend(time_step(&summary).map(|step| ("largest time step", step)));
-    lines.extend(summary.solver.map(|_| ("solver", route(&summary))));
+    lines.extend(summary.solver.map(|solver| ("solver", route(solver).into())));
     lines.push(("scaled by", format!("h_R = {}", number(summary.h_fine))));
     let remedy = summary.remedy.as_ref().map_or(String::new(), |remedy| paragraph("Remedy", remedy));
     format!("{shouted}  {named}{}\n\n{}\n{}{remedy}", summary.setup, facts(lines), paragraph("Why", &summary.why))
 }
 
-pub fn comparison(summaries: &[Summary]) -> String {
+pub fn comparison(studies: &[Study], summaries: &[Summary]) -> String {
     let mut rows = vec![headings(&[
         "case",
         "verdict",
@@ -90,12 +102,12 @@ pub fn comparison(summaries: &[Summary]) -> String {
         "RK4 step",
         "solver",
     ])];
-    rows.extend(summaries.iter().map(|summary| {
+    rows.extend(studies.iter().zip(summaries).map(|(study, summary)| {
         vec![
             summary.name.clone(),
             verdict(summary),
             summary.unknowns.to_string(),
-            or_dash(summary.max_real, number),
+            if study.analysis.is_neutral() { "0".into() } else { or_dash(summary.max_real, number) },
             or_dash(summary.unstable_count, |count| count.to_string()),
             number(summary.energy_rate),
             or_dash(summary.spectral_radius, number),
@@ -108,12 +120,12 @@ pub fn comparison(summaries: &[Summary]) -> String {
 }
 
 /// Why, and the remedy.
-pub fn explanation(summary: &Summary) -> String {
+fn explanation(summary: &Summary) -> String {
     summary.remedy.iter().fold(summary.why.clone(), |why, remedy| why + " " + remedy)
 }
 
 /// The largest stable step, in words.
-fn time_step(summary: &Summary) -> Option<String> {
+pub fn time_step(summary: &Summary) -> Option<String> {
     let (step, name) = (summary.max_dt.filter(|step| step.is_finite())?, summary.integrator);
     let about = if summary.max_dt_from == Some(Basis::Estimate) { ", an estimate" } else { "" };
     Some(if step == 0.0 {
@@ -121,48 +133,4 @@ fn time_step(summary: &Summary) -> Option<String> {
     } else {
         format!("dt ≤ {} = {} h_R with {name}{about}", number(step), number(step / summary.h_fine))
     })
-}
-
-/// What a verdict rests on, in a few words.
-pub fn grounds(summary: &Summary) -> String {
-    let digits = summary.input_digits.map_or(String::new(), |digits| format!(", to the {digits} digits given"));
-    let digits =
-        summary.tolerated.iter().fold(digits, |text, growth| format!("{text}; only within the tolerance, as {growth}"));
-    let digits = time_step(summary).iter().fold(digits, |text, step| format!("{text}; {step}"));
-    match (summary.evidence, summary.max_real) {
-        (Evidence::Energy, _) => format!("by the energy estimate{digits}"),
-        (Evidence::Mode, _) => format!(
-            "by a mode with the real part {}{digits}",
-            or_dash(summary.decisive_eigenvalue.as_ref(), |z| number(z.scaled_re))
-        ),
-        (_, Some(real)) => format!("by the spectrum, largest real part {}{digits}", number(real)),
-        (_, None) => format!("with real parts at most {}", number(summary.energy_rate)),
-    }
-}
-
-pub fn gate(studies: &[Study]) -> String {
-    let line = |study: &Study| {
-        let (summary, expect) = (Summary::of(study), study.case.expect);
-        let (mark, more) = match Grade::of(study) {
-            Grade::Passed => (paint(GOOD, "PASS"), String::new()),
-            Grade::Failed => (paint(BAD, "FAIL"), format!("; expected {expect}. {}", explanation(&summary))),
-            Grade::Undecided => (paint(DOUBTFUL, "OPEN"), format!("; expected {expect}. {}", explanation(&summary))),
-        };
-        vec![
-            mark,
-            summary.name.clone(),
-            format!(
-                "{}{} {}{more}",
-                study.case.setup.matrix().map_or(String::new(), |_| format!("{} is ", summary.equation)),
-                verdict(&summary),
-                grounds(&summary)
-            ),
-        ]
-    };
-    let count = |grade: Grade| studies.iter().filter(|study| Grade::of(study) == grade).count();
-    let open = Some(count(Grade::Undecided))
-        .filter(|&open| open > 0)
-        .map_or(String::new(), |open| format!(", {open} undecided"));
-    let lines = columns(&studies.iter().map(line).collect::<Vec<_>>());
-    format!("{lines}gate: {} passed, {} failed{open}\n", count(Grade::Passed), count(Grade::Failed))
 }

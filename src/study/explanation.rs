@@ -47,15 +47,15 @@ pub fn of(study: &Study) -> Explanation {
             remedies.extend(fault.remedy);
         }
         if analysis.energy.estimate == Estimate::TooLarge {
-            why.push("W M + Mᵀ W is too large to factor, so the energy rate is only a rough bound.".into());
+            why.push("The energy estimate was too large to try, so the energy rate is only a rough bound.".into());
         } else if scheme.is_none() && study.case.options.has(Key::Norm) && !is_wave {
             why.push(format!(
-                "W M + Mᵀ W is not negative semidefinite: the energy can grow at the rate {}.",
+                "In the given norm the energy can grow at the rate {}, as W M + Mᵀ W is not negative semidefinite.",
                 number(analysis.energy.rate)
             ));
         } else if scheme.is_none() && !study.case.options.has(Key::Norm) {
             why.push("With no norm given, the energy estimate was tried in W = I, where it fails.".into());
-            remedies.push("If the scheme has an energy estimate, pass its weights as --norm.".into());
+            remedies.push("If the scheme has an energy estimate, pass its norm as --norm.".into());
         }
     }
     if let Some(growth) = tolerated_growth(study) {

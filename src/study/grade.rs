@@ -2,6 +2,7 @@
 
 use super::run::Study;
 use crate::analysis::verdict::Verdict;
+use crate::error::Error;
 
 /// How a case came out in `gate`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,3 +26,13 @@ impl Grade {
         }
     }
 }
+
+/// A case that got no verdict, because it could not be read or analysed.
+#[derive(Debug)]
+pub struct Broken {
+    pub name: String,
+    pub error: Error,
+}
+
+/// What `gate` has for one case.
+pub type Outcome = Result<Study, Broken>;

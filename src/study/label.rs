@@ -1,16 +1,16 @@
-//! What a case is called, and how its setup is put in words.
+//! What a case is called.
 
-use crate::algebra::field::Field;
+use std::path::Path;
+
 use crate::case::Case;
-use crate::case::options::{Key, Spelling};
+use crate::case::options::{Key, Options, Spelling};
 use crate::case::value::Kind;
 use crate::error::printable;
 use crate::formats::matrix;
 use crate::formats::output::folder_name;
 use crate::keyword::Keyword;
-use crate::model::scheme::{Boundary, Scheme};
-use crate::model::setup::Setup;
-use crate::operators::derivative::Closure;
+use crate::model::scheme::Scheme;
+
 use crate::operators::source::PairSource;
 
 /// An option as part of a name.
@@ -28,11 +28,11 @@ fn tag(Spelling { key, text, folder }: &Spelling) -> String {
     }
 }
 
-fn tag_of(case: &Case, key: Key) -> Option<String> {
+pub(super) fn tag_of(case: &Case, key: Key) -> Option<String> {
     case.options.spellings().iter().find(|setting| setting.key == key).map(tag)
 }
 
-fn pair_name(case: &Case, scheme: &Scheme) -> String {
+pub(super) fn pair_name(case: &Case, scheme: &Scheme) -> String {
     match &scheme.pair {
         PairSource::Builtin(interpolation, ..) => interpolation.to_string(),
         _ => [Key::Operator, Key::FineToCoarse, Key::CoarseToFine]
@@ -98,39 +98,8 @@ pub fn make_distinct<'a>(names: impl Iterator<Item = &'a mut String>) {
     }
 }
 
-/// The grids, as `15² | 29² points`.
-pub fn grids(scheme: &Scheme) -> String {
-    format!("{}² | {}² points", scheme.points, scheme.grid().fine)
-}
-
-pub fn pair(case: &Case, scheme: &Scheme) -> String {
-    format!("order {}, {} interpolation", scheme.pair.norms(), pair_name(case, scheme))
-}
-
-/// The setup in a few short lines.
-pub fn description(case: &Case) -> Vec<String> {
-    let scheme = match &case.setup {
-        Setup::Scheme(scheme) => scheme,
-        Setup::Matrix(operator) => {
-            let norm = tag_of(case, Key::Norm).map_or("no norm given".into(), |norm| format!("norm from {norm}"));
-            let complex = if operator.field == Field::Complex { "complex " } else { "" };
-            return vec![
-                format!("{} with M from {}", operator.equation(), tag_of(case, Key::Matrix).unwrap_or_default()),
-                format!("{} {complex}unknowns, {norm}", operator.unknowns()),
-            ];
-        }
-    };
-    let equations = &scheme.equations;
-    let unusual = [
-        (scheme.boundary != Boundary::Conservative).then(|| format!("{} boundary", scheme.boundary)),
-        (scheme.closure != Closure::default()).then(|| format!("{} closure", scheme.closure)),
-        tag_of(case, Key::Derivative).map(|file| format!("derivative from {file}")),
-        (!equations.is_model_problem()).then(|| format!("own {0}×{0} system", equations.components())),
-        equations.viscous().map(|_| match case.options.viscosity {
-            Some(viscosity) => format!("viscosity {}", viscosity.0),
-            _ => "viscous".into(),
-        }),
-    ];
-    let rest: Vec<String> = std::iter::once(grids(scheme)).chain(unusual.into_iter().flatten()).collect();
-    vec![format!("{}, {} coupling", pair(case, scheme), scheme.coupling), rest.join(", ")]
+/// The name of a case whose options could not be made into one.
+pub fn of_unread(file: Option<&Path>, flags: &Options) -> String {
+    let stem = file.map(|file| printable(&file.file_stem().unwrap_or(file.as_os_str()).to_string_lossy()));
+    stem.into_iter().chain(flags.spellings().iter().map(|flag| printable(&tag(flag)))).collect::<Vec<_>>().join("-")
 }

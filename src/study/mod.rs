@@ -5,8 +5,9 @@ pub mod explanation;
 mod grade;
 pub mod growth;
 pub mod label;
+pub mod phrases;
 mod run;
 mod suspicion;
 
-pub use grade::Grade;
+pub use grade::{Broken, Grade, Outcome};
 pub use run::{Study, memory_needed, refuse_oversize};

@@ -1,5 +1,7 @@
 //! A case with all that was found out about it.
 
+use std::time::Instant;
+
 use super::growth::Growth;
 use super::suspicion;
 use crate::algebra::Progress;
@@ -26,6 +28,8 @@ pub struct Study {
     pub growth: Option<Growth>,
     /// Doubts about the question that was asked, beyond those of the case.
     pub warnings: Vec<String>,
+    /// The time that the analysis took.
+    pub seconds: f64,
 }
 
 /// Refuses, before any work, a case that is too large to study to this depth.
@@ -52,6 +56,7 @@ impl Study {
     pub fn new(name: String, case: Case, depth: Depth, progress: Progress) -> Result<Self> {
         refuse_oversize(&case, depth)?;
         progress("assembly", 0.0);
+        let clock = Instant::now();
         let mut operator = case.setup.operator()?;
         if let Some(scheme) = case.setup.scheme() {
             operator.to_mut().remainder = scheme.remainder(&operator.matrix);
@@ -73,6 +78,16 @@ impl Study {
             .reduce(Precision::coarser);
         let (scale, warnings) = (operator.scale, suspicion::of(&case, &analysis, progress)?.into_iter().collect());
         drop(operator);
-        Ok(Self { name, case, scale, analysis, conditions, rounding, growth, warnings })
+        Ok(Self {
+            name,
+            case,
+            scale,
+            analysis,
+            conditions,
+            rounding,
+            growth,
+            warnings,
+            seconds: clock.elapsed().as_secs_f64(),
+        })
     }
 }

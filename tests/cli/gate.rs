@@ -20,7 +20,14 @@ fn the_status_and_the_junit_file_follow_the_cases() {
     assert_eq!(sandbox.run("gate cases").status, 3);
     sandbox.write("cases/wrong.toml", UNSTABLE);
     let outcome = sandbox.run("gate cases --junit reports/gate.xml");
-    assert_eq!((outcome.status, outcome.out.lines().count()), (1, 5));
+    assert_eq!((outcome.status, outcome.out.lines().filter(|line| !line.starts_with(' ')).count()), (1, 5));
+    assert!(
+        outcome.out.contains("UNDECIDED")
+            && outcome.out.contains("    Remedy:")
+            && outcome.out.lines().all(|line| line.chars().count() <= 100),
+        "{}",
+        outcome.out
+    );
     let xml = sandbox.read("reports/gate.xml");
     let document = roxmltree::Document::parse(&xml).unwrap();
     let count = |tag: &str| document.descendants().filter(|node| node.has_tag_name(tag)).count();

@@ -12,6 +12,7 @@ mod public_trials;
 mod real_size;
 mod reference;
 mod released;
+mod runner;
 mod support;
 mod systems;
 mod verdicts;

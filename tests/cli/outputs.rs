@@ -19,14 +19,11 @@ fn spectrum_explains_an_unstable_setup_and_writes_its_files() {
     let unscaled: f64 = rows[0]["re"].parse().unwrap();
     assert!((float(&report["doubling_time"]) * unscaled - 2f64.ln()).abs() < 1e-12 && report["rk4_max_step"].is_null());
     let words = sandbox.picture("o/spectrum");
-    assert!(
-        ["h_R·Re λ", "h_R·Im λ", "non-sbp", "flagged", "largest"].iter().all(|part| words.contains(part)),
-        "{words}"
-    );
+    assert!(["hR·Re λ", "hR·Im λ", "non-SBP", "growing", "×10⁻²"].iter().all(|part| words.contains(part)), "{words}");
     assert!(sandbox.picture("o/mode").contains("interface"));
 
     let stable = sandbox.run("spectrum --points 11 --rk4 --out o").out;
-    assert!(stable.starts_with("STABLE") && stable.contains("‖S + Sᵀ‖"));
+    assert!(stable.starts_with("STABLE") && stable.contains("keeps its energy"));
     assert!(sandbox.picture("o/spectrum").contains("RK4") && !sandbox.path("o/mode.png").exists());
 }
 
@@ -48,8 +45,8 @@ fn compare_crosses_its_lists_and_plots_refinement() {
     for row in records(sandbox.path("o/comparison.csv")) {
         assert!(sandbox.path(&format!("o/{}/report.json", row["name"])).exists());
     }
-    assert_eq!(sandbox.picture("o/comparison").matches("h_R·Im λ").count(), 4);
-    assert!(sandbox.picture("o/refinement").contains("order4-non-sbp-conservative"));
+    assert_eq!(sandbox.picture("o/comparison").matches("hR·Im λ").count(), 4);
+    assert!(sandbox.picture("o/refinement").contains("non-SBP interpolation"));
 }
 
 #[test]
@@ -122,4 +119,36 @@ fn every_command_has_examples_and_completions() {
         assert!(sandbox.run(&format!("{command} --help")).out.contains("Examples:"), "{command}");
     }
     assert!(sandbox.run("completions zsh").out.contains("characteristic"));
+}
+
+#[test]
+fn compared_panels_share_their_axes_and_state_what_they_share_once() {
+    let sandbox = Sandbox::new();
+    sandbox.json("compare --points 9 --interpolation sbp,non-sbp --solver dense --out o");
+    let words = sandbox.picture("o/comparison");
+    assert!(
+        ["order 4", "conservative coupling", "0, to rounding", "growing"]
+            .iter()
+            .all(|part| words.matches(part).count() == 1),
+        "{words}"
+    );
+    assert!(
+        words.matches("−0.02").count() == 2
+            && !words.contains("(0)")
+            && !words.contains("e-")
+            && !words.contains("h_R"),
+        "{words}"
+    );
+    sandbox.json("spectrum --points 8 --name h_R --out o");
+    assert!(sandbox.picture("o/spectrum").contains("h_R"));
+}
+
+#[test]
+fn folders_avoid_the_names_that_windows_reserves() {
+    let sandbox = Sandbox::new();
+    for name in ["nul", "COM1", "lpt2.5"] {
+        sandbox.write("case.toml", format!("order = 2\npoints = 3\nname = '{name}'\n"));
+        sandbox.json("export case.toml");
+        assert!(sandbox.path(&format!("output/case-{name}")).exists());
+    }
 }

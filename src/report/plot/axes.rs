@@ -2,18 +2,13 @@
 
 use super::canvas::{Anchor, Canvas, FAINT, INK, Point, Rect, TEXT};
 use super::font::text_width;
+use super::typeset::{power_of_ten, symbols};
 
 pub struct Axis {
     pub low: f64,
     pub high: f64,
     pub ticks: Vec<(f64, String)>,
     pub label: String,
-}
-
-fn power_of_ten(exponent: i32) -> String {
-    let raised =
-        |digit: char| digit.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻');
-    format!("10{}", exponent.to_string().chars().map(raised).collect::<String>())
 }
 
 /// The least and the greatest.
@@ -51,7 +46,7 @@ impl Axis {
             )
         };
         let factor = if exponent == 0 { String::new() } else { format!("  (×{})", power_of_ten(exponent)) };
-        Self { low, high, ticks: multiples.map(tick).collect(), label: format!("{label}{factor}") }
+        Self { low, high, ticks: multiples.map(tick).collect(), label: symbols(label) + &factor }
     }
 
     /// An axis for decimal logarithms, widened to whole powers of ten.
@@ -59,7 +54,7 @@ impl Axis {
         let (first, last) = ((low - 0.05).floor() as i32, (high + 0.05).ceil() as i32);
         let exponents = (first..=last).step_by((last - first) as usize / 9 + 1);
         let ticks = exponents.map(|exponent| (exponent.into(), power_of_ten(exponent))).collect();
-        Self { low: first.into(), high: last.into(), ticks, label: label.into() }
+        Self { low: first.into(), high: last.into(), ticks, label: symbols(label) }
     }
 
     fn share(&self, value: f64) -> f64 {

@@ -2,9 +2,10 @@
 
 use super::axes::{Axes, Axis, extent};
 use super::canvas::{Canvas, Entry, INK, PALETTE, Point, Rect, Symbol, TEXT};
+use super::typeset::{self, symbols};
 
 const WIDTH: f64 = 680.0;
-const FRAME: Rect = Rect { left: 90.0, top: 48.0, width: WIDTH - 125.0, height: 420.0 };
+const FRAME: Rect = Rect { left: 90.0, top: 64.0, width: WIDTH - 125.0, height: 420.0 };
 
 pub struct Curve {
     pub label: String,
@@ -24,14 +25,16 @@ fn spacings(curves: &[Curve]) -> Axis {
         low: low - margin,
         high: high + margin,
         ticks: used.into_iter().map(|at| (at, label(at))).collect(),
-        label: "h_R".into(),
+        label: symbols("h_R"),
     }
 }
 
-pub fn draw(title: &str, curves: &[Curve], y: Axis) -> (Canvas, Axes) {
+/// `shared` is what all the curves have in common.
+pub fn draw(title: &str, shared: &[String], curves: &[Curve], y: Axis) -> (Canvas, Axes) {
     let mut canvas = Canvas::new(WIDTH, FRAME.bottom() + 70.0 + 20.0 * curves.len() as f64);
     let axes = Axes { frame: FRAME, x: spacings(curves), y };
-    canvas.title([FRAME.middle()[0], 24.0], title, TEXT + 2.0, FRAME.width + 40.0, INK);
+    canvas.title([FRAME.middle()[0], 20.0], title, TEXT + 3.0, FRAME.width + 40.0, INK);
+    canvas.title([FRAME.middle()[0], 44.0], &typeset::line(shared), TEXT + 1.0, FRAME.width + 40.0, INK);
     axes.grid(&mut canvas);
     for (k, curve) in curves.iter().enumerate() {
         let colour = PALETTE[k % PALETTE.len()];

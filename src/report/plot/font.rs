@@ -4,6 +4,8 @@ use std::sync::Once;
 
 use plotters::style::{FontDesc, FontFamily, FontStyle, register_font};
 
+use super::typeset::{SUBSCRIPT_SIZE, runs};
+
 /// The name goes into SVG files as it stands, so it lists stand-ins of about the same width.
 const FONT: &str = "DejaVu Sans, Verdana, sans-serif";
 /// plotters gives whole widths, so text is measured this many times larger.
@@ -16,5 +18,9 @@ pub fn font(size: f64) -> FontDesc<'static> {
 }
 
 pub fn text_width(text: &str, size: f64) -> f64 {
-    font(size * MAGNIFIED).box_size(text).map_or(0.0, |(width, _)| f64::from(width) / MAGNIFIED)
+    let width = |(run, is_subscript): (&str, bool)| {
+        let size = if is_subscript { SUBSCRIPT_SIZE * size } else { size };
+        font(size * MAGNIFIED).box_size(run).map_or(0.0, |(width, _)| f64::from(width) / MAGNIFIED)
+    };
+    runs(text).map(width).sum()
 }

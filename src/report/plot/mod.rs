@@ -10,6 +10,7 @@ pub mod mode;
 pub mod refinement;
 mod render;
 pub mod spectrum;
+mod typeset;
 pub mod vortex;
 
 use std::path::Path;

@@ -3,27 +3,41 @@
 use std::collections::BTreeMap;
 
 use super::axes::{Axes, Axis, extent, padded};
-use super::canvas::{BACKDROP, BLUE, Canvas, Point, RED, Rect};
+use super::canvas::{BACKDROP, BLUE, Canvas, INK, Point, RED, Rect, TEXT};
 use super::heatmap::{self, Patch, Plane};
-use super::spectrum::heading;
+use super::spectrum::titles;
+use super::typeset::{self, number, symbols};
 use crate::algebra::largest;
 use crate::case::Coordinates;
-use crate::figures::{complex, number};
+
 use crate::model::scheme::Grid;
 use crate::report::summary::Summary;
 use crate::study::Study;
 use crate::study::growth::{Growth, Places};
 
 const WIDTH: f64 = 1130.0;
-const TOP: f64 = 120.0;
+const TOP: f64 = 88.0;
 const SIDE: f64 = 340.0;
 
 pub fn draw(study: &Study) -> Option<Canvas> {
     let (growth, value) = (study.growth.as_ref()?, study.analysis.decisive?.value);
     let mut canvas = Canvas::new(WIDTH, TOP + SIDE + 62.0);
     let doubling = number(Summary::of(study).doubling_time?);
-    let finding = format!("growing mode: h_R·λ = {}, doubling in t = {doubling}", complex(value));
-    heading(&mut canvas, Rect { left: 20.0, top: 0.0, width: WIDTH - 40.0, height: TOP }, study, &finding);
+    let imaginary = if value.im == 0.0 {
+        String::new()
+    } else {
+        format!(" {} {} i", if value.im > 0.0 { '+' } else { '−' }, number(value.im.abs()))
+    };
+    let finding = format!("growing mode: h_R·λ = {}{imaginary}, doubling in t = {doubling}", number(value.re));
+    let titles = titles(std::slice::from_ref(study));
+    canvas.title(
+        [0.5 * WIDTH, 20.0],
+        &typeset::line(&[titles.own.concat(), titles.shared].concat()),
+        TEXT + 1.0,
+        WIDTH - 40.0,
+        INK,
+    );
+    canvas.title([0.5 * WIDTH, 44.0], &symbols(&finding), TEXT + 1.0, WIDTH - 40.0, RED);
     match &growth.places {
         Places::Blocks(grid) => over_blocks(&mut canvas, growth, *grid),
         Places::Given(Coordinates::Plane(points)) => over_points(&mut canvas, growth, points),

@@ -3,8 +3,10 @@
 use super::axes::{Axis, extent};
 use super::canvas::{Anchor, Canvas, GREY, TEXT};
 use super::curves::{self, Curve};
+use super::typeset;
 use crate::algebra::largest;
 use crate::study::Study;
+use crate::study::phrases::{self, Contrast};
 
 /// One curve for each list of studies that differ only in their grids.
 pub fn draw(series: &[(String, Vec<&Study>)]) -> Canvas {
@@ -13,19 +15,26 @@ pub fn draw(series: &[(String, Vec<&Study>)]) -> Canvas {
     let point = |study: &&Study| {
         [study.scale.log10(), study.analysis.known_eigenvalues().next().unwrap_or_default().re.max(floor).log10()]
     };
-    let curve = |(label, studies): &(String, Vec<&Study>)| {
+    let setups: Vec<_> =
+        series.iter().map(|(name, studies)| (&**name, phrases::without_size(&studies[0].case))).collect();
+    let Contrast { shared, own } = Contrast::of(&setups);
+    let curve = |((name, studies), own): (&(String, Vec<&Study>), &Vec<String>)| {
         let mut points: Vec<_> = studies.iter().map(point).collect();
         points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        Curve { label: label.clone(), points }
+        Curve { label: if own.is_empty() { name.clone() } else { typeset::line(own) }, points }
     };
-    let curves: Vec<Curve> = series.iter().map(curve).collect();
+    let curves: Vec<Curve> = series.iter().zip(&own).map(curve).collect();
     let range = extent(curves.iter().flat_map(|curve| &curve.points).map(|point| point[1]));
-    let (mut canvas, axes) =
-        curves::draw("Largest real part against the spacing", &curves, Axis::logarithmic("largest h_R·Re λ", range));
+    let (mut canvas, axes) = curves::draw(
+        "Largest real part against the spacing",
+        &shared,
+        &curves,
+        Axis::logarithmic("largest h_R·Re λ", range),
+    );
     if range[0] <= floor.log10() {
         let (from, to) = (axes.place(axes.x.low, floor.log10()), axes.place(axes.x.high, floor.log10()));
         canvas.dashed(from, to, 1.0, GREY);
-        canvas.text([to[0] - 8.0, to[1] - 15.0], "at or below the tolerance", TEXT - 1.0, Anchor::End, GREY);
+        canvas.text([to[0] - 8.0, to[1] - 15.0], "zero, to the tolerance", TEXT - 1.0, Anchor::End, GREY);
     }
     canvas
 }

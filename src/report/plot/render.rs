@@ -6,7 +6,8 @@ use plotters::style::FontTransform;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::canvas::{Anchor, Canvas, Mark, Point};
-use super::font::font;
+use super::font::{font, text_width};
+use super::typeset::{LOWER, SUBSCRIPT_DROP, SUBSCRIPT_SIZE, runs};
 use crate::error::{Error, Result};
 
 /// plotters takes whole coordinates, so it draws at this many to a point. The PNG then averages 2×2 of
@@ -43,11 +44,36 @@ fn draw<B: DrawingBackend>(
                     Anchor::End => (HPos::Right, FontTransform::None),
                     Anchor::Upright => (HPos::Center, FontTransform::Rotate270),
                 };
-                let style = font(size * fineness).transform(turn).color(colour).pos(Pos::new(side, VPos::Center));
-                // In bitmaps plotters centres the font's whole height, which leaves the letters high.
-                let drop = if is_bitmap { 0.13 * size } else { 0.0 };
-                let at = if *anchor == Anchor::Upright { [at[0] + drop, at[1]] } else { [at[0], at[1] + drop] };
-                area.draw_text(text, &style, place(&at))
+                let style = |size: f64, side: HPos| {
+                    font(size * fineness).transform(turn.clone()).color(colour).pos(Pos::new(side, VPos::Center))
+                };
+                if !is_bitmap {
+                    area.draw_text(text, &style(*size, side), place(at))
+                } else {
+                    let mut along = -text_width(text, *size)
+                        * match side {
+                            HPos::Left => 0.0,
+                            HPos::Center => 0.5,
+                            HPos::Right => 1.0,
+                        };
+                    runs(text).try_for_each(|(run, is_subscript)| {
+                        let (own, lowered) = if is_subscript {
+                            (SUBSCRIPT_SIZE * size, (SUBSCRIPT_DROP + 0.08) * size)
+                        } else {
+                            (*size, 0.0)
+                        };
+                        // In bitmaps plotters centres the font's whole height, which leaves the letters high.
+                        let (width, drop) = (text_width(run, own), 0.13 * own + lowered);
+                        let middle = along + 0.5 * width;
+                        along += width;
+                        let at = if *anchor == Anchor::Upright {
+                            [at[0] + drop, at[1] - middle]
+                        } else {
+                            [at[0] + middle, at[1] + drop]
+                        };
+                        area.draw_text(run, &style(own, HPos::Center), place(&at))
+                    })
+                }
             }
         };
         drawn.map_err(failure)?;
@@ -55,10 +81,28 @@ fn draw<B: DrawingBackend>(
     area.present().map_err(failure)
 }
 
+/// A line of the file with its subscripts as elements. plotters gives each text a line of its own.
+fn with_subscripts(line: &str) -> String {
+    if !line.contains(LOWER) {
+        return line.into();
+    }
+    let span = |(number, (run, is_subscript)): (usize, (&str, bool))| match (number, is_subscript) {
+        (0, _) => run.into(),
+        (_, true) => format!(
+            r#"<tspan dy="{:.3}em" font-size="{:.0}%">{run}</tspan>"#,
+            SUBSCRIPT_DROP / SUBSCRIPT_SIZE,
+            100.0 * SUBSCRIPT_SIZE
+        ),
+        (_, false) => format!(r#"<tspan dy="-{SUBSCRIPT_DROP}em">{run}</tspan>"#),
+    };
+    runs(line.trim_end()).enumerate().map(span).collect::<String>() + "\n"
+}
+
 pub fn svg(canvas: &Canvas) -> Result<String> {
     let mut text = String::new();
     let size = ((canvas.width * FINENESS) as u32, (canvas.height * FINENESS) as u32);
     draw(canvas, &SVGBackend::with_string(&mut text, size).into_drawing_area(), FINENESS, false)?;
+    let text: String = text.split_inclusive('\n').map(with_subscripts).collect();
     // The view box keeps the fine coordinates, and the picture gets its natural size.
     let dimensions = |width: f64, height: f64| format!("width=\"{width}\" height=\"{height}\"");
     Ok(text.replacen(&dimensions(size.0.into(), size.1.into()), &dimensions(canvas.width, canvas.height), 1))

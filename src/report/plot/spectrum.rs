@@ -8,12 +8,17 @@ use super::axes::{Axes, Axis, extent, padded};
 use super::canvas::{BLUE, Canvas, Entry, GREEN, GREY, INK, RED, Rect, Symbol, TEXT};
 use crate::analysis::time_step::Method;
 use crate::analysis::verdict::Verdict;
-use crate::figures::number;
+
+use super::typeset::{self, number, symbols};
 use crate::study::Study;
-use crate::study::label;
+use crate::study::phrases::{self, Contrast};
 
 const WIDTH: f64 = 560.0;
-const HEIGHT: f64 = 590.0;
+const HEIGHT: f64 = 552.0;
+/// The room above the panels for what they all share.
+const HEADER: f64 = 34.0;
+/// A panel takes the common axis if its own values fill this share of it.
+const READABLE: f64 = 0.08;
 /// Flagged real parts below this share of the plot's width get a zoom.
 const HARD_TO_SEE: f64 = 0.05;
 
@@ -60,20 +65,54 @@ pub fn draw(studies: &[Study], overlay: Overlay) -> Canvas {
         (2 * rows * columns + columns + 2 * rows, columns)
     };
     let columns = (2..=16).min_by_key(badness).unwrap_or(2);
-    let mut canvas = Canvas::new(0.0, 0.0);
-    for ((study, views), start) in studies.iter().zip(&groups).zip(starts(columns)) {
+    let (mut canvas, Contrast { shared, own }) = (Canvas::new(0.0, 0.0), titles(studies));
+    let [real, imaginary] = [|z: Complex64| z.re, |z: Complex64| z.im].map(|part| ranges(studies, overlay, part));
+    for (k, ((study, views), start)) in studies.iter().zip(&groups).zip(starts(columns)).enumerate() {
         for (slot, view) in (start..).zip(views) {
             let cell = Rect {
                 left: (slot % columns) as f64 * WIDTH,
-                top: (slot / columns) as f64 * HEIGHT,
+                top: HEADER + (slot / columns) as f64 * HEIGHT,
                 width: WIDTH,
                 height: HEIGHT,
             };
-            panel(&mut canvas, cell, study, view);
+            panel(&mut canvas, cell, study, view, [real[k], imaginary[k]]);
+            heading(&mut canvas, cell, study, view, &own[k]);
             (canvas.width, canvas.height) = (canvas.width.max(cell.right()), cell.bottom());
         }
     }
+    canvas.title([0.5 * canvas.width, 20.0], &typeset::line(&shared), TEXT + 1.0, canvas.width - 16.0, INK);
     canvas
+}
+
+/// What all the studies share, and what each has of its own. A name that the user chose comes first.
+pub(super) fn titles(studies: &[Study]) -> Contrast {
+    let mut contrast =
+        Contrast::of(&studies.iter().map(|study| (&*study.name, phrases::all(&study.case))).collect::<Vec<_>>());
+    for (own, study) in contrast.own.iter_mut().zip(studies).filter(|(_, study)| study.case.options.name.is_some()) {
+        *own = vec![study.name.clone()];
+    }
+    contrast
+}
+
+/// Each study's range of one part of its eigenvalues: the common one, wherever it stays readable there.
+fn ranges(studies: &[Study], overlay: Overlay, part: fn(Complex64) -> f64) -> Vec<[f64; 2]> {
+    let own = |study: &Study| {
+        let values = || study.analysis.known_eigenvalues().chain(region(study, overlay));
+        let [low, high] = extent(values().map(part).chain([0.0]));
+        // A spectrum on the axis, to rounding, is a line at any scale.
+        let is_line =
+            study.analysis.verdict == Verdict::Stable && high - low <= 1e-10 * extent(values().map(Complex64::norm))[1];
+        if is_line { [0.0; 2] } else { [low, high] }
+    };
+    let own: Vec<[f64; 2]> = studies.iter().map(own).collect();
+    let common = extent(own.iter().flatten().copied());
+    own.into_iter()
+        .map(
+            |[low, high]| {
+                if low == high || high - low >= READABLE * (common[1] - common[0]) { common } else { [low, high] }
+            },
+        )
+        .collect()
 }
 
 /// The method whose region is drawn, and its Δt/h_R.
@@ -95,26 +134,21 @@ fn region(study: &Study, overlay: Overlay) -> Vec<Complex64> {
         .map_or(Vec::new(), |(method, step)| directions.map(|z| z * method.reach(z) / step).collect())
 }
 
-fn panel(canvas: &mut Canvas, cell: Rect, study: &Study, view: &View) {
+fn panel(canvas: &mut Canvas, cell: Rect, study: &Study, view: &View, [real, imaginary]: [[f64; 2]; 2]) {
     let analysis = &study.analysis;
     let overlay = if let View::Whole(overlay) = view { *overlay } else { Overlay::Nothing };
     let edge = region(study, overlay);
-    let everything = || analysis.known_eigenvalues().chain(edge.iter().copied()).chain([Complex64::ZERO]);
-    let real = match view {
-        View::Whole(_) => extent(everything().map(|z| z.re)),
-        View::Zoom(size) => [-size, *size],
-    };
+    let real = if let View::Zoom(size) = view { [-size, *size] } else { real };
     let axes = Axes {
-        frame: Rect { left: cell.left + 78.0, top: cell.top + 96.0, width: WIDTH - 102.0, height: HEIGHT - 186.0 },
+        frame: Rect { left: cell.left + 78.0, top: cell.top + 58.0, width: WIDTH - 102.0, height: HEIGHT - 148.0 },
         x: Axis::linear("h_R·Re λ", padded(real)),
-        y: Axis::linear("h_R·Im λ", padded(extent(everything().map(|z| z.im)))),
+        y: Axis::linear("h_R·Im λ", padded(imaginary)),
     };
     axes.grid(canvas);
     canvas.line([axes.place(0.0, axes.y.low), axes.place(0.0, axes.y.high)], 1.0, GREY);
     let mut legend = Vec::new();
-    for (flagged, symbol, colour, name) in
-        [(false, Symbol::Dot, BLUE, "not flagged"), (true, Symbol::Cross, RED, "flagged")]
-    {
+    let others = if analysis.known_eigenvalues().any(|z| analysis.is_flagged(z)) { "others" } else { "eigenvalues" };
+    for (flagged, symbol, colour, name) in [(false, Symbol::Dot, BLUE, others), (true, Symbol::Cross, RED, "growing")] {
         let values: Vec<Complex64> =
             analysis.known_eigenvalues().filter(|&z| analysis.is_flagged(z) == flagged).collect();
         let places = values.iter().filter(|z| axes.contains(z.re, z.im)).map(|z| axes.place(z.re, z.im));
@@ -122,44 +156,46 @@ fn panel(canvas: &mut Canvas, cell: Rect, study: &Study, view: &View) {
         places
             .filter(|place| drawn.insert(place.map(|at| (3.0 * at) as i64)))
             .for_each(|place| canvas.symbol(symbol, place, colour));
-        legend.push(Entry { symbol, colour, label: format!("{name} ({})", values.len()) });
+        legend.extend((!values.is_empty()).then(|| Entry {
+            symbol,
+            colour,
+            label: format!("{name} ({})", values.len()),
+        }));
     }
     if let Some((method, step)) = method_and_step(study, overlay) {
         canvas.line(edge.iter().map(|z| axes.place(z.re, z.im)).collect::<Vec<_>>(), 1.4, GREEN);
         legend.push(Entry {
             symbol: Symbol::Line,
             colour: GREEN,
-            label: format!(
+            label: symbols(&format!(
                 "{}, Δt = {} h_R",
                 method.name().replace("rk", "RK").replace("ssp", "SSP").replace("ls", "LS"),
                 number(step)
-            ),
+            )),
         });
     }
     axes.frame(canvas);
     canvas.legend([cell.middle()[0] + 14.0, cell.bottom() - 20.0], &legend);
-    let largest = number(analysis.known_eigenvalues().next().unwrap_or_default().re);
-    let last = match view {
-        View::Whole(_) => format!("{}: largest h_R·Re λ = {largest}", analysis.verdict),
-        View::Zoom(_) => format!("zoom on the imaginary axis: largest h_R·Re λ = {largest}"),
-    };
-    heading(canvas, Rect { left: cell.left + 44.0, width: WIDTH - 52.0, ..cell }, study, &last);
 }
 
-/// The case's name, its setup and a finding, in the top 90 points of `cell`.
-pub(super) fn heading(canvas: &mut Canvas, cell: Rect, study: &Study, finding: &str) {
-    let lines: Vec<String> = study
-        .case
-        .name
-        .as_ref()
-        .map(|_| study.name.clone())
-        .into_iter()
-        .chain(label::description(&study.case))
-        .collect();
-    let centre = cell.middle()[0];
-    for (k, line) in lines.iter().rev().enumerate() {
-        canvas.title([centre, cell.top + 57.0 - 20.0 * k as f64], line, TEXT + 1.0, cell.width, INK);
-    }
-    let colour = if study.analysis.verdict == Verdict::Stable { BLUE } else { RED };
-    canvas.title([centre, cell.top + 79.0], finding, TEXT + 1.0, cell.width, colour);
+/// What sets a panel apart, and what was found.
+fn heading(canvas: &mut Canvas, cell: Rect, study: &Study, view: &View, own: &[String]) {
+    let (analysis, centre, room) = (&study.analysis, cell.middle()[0] + 27.0, WIDTH - 70.0);
+    let finding = match (view, analysis.known_eigenvalues().next()) {
+        (View::Zoom(_), _) => "zoom on the imaginary axis".into(),
+        (_, None) => analysis.verdict.to_string(),
+        (_, Some(z)) if analysis.was_searched => {
+            format!("{}: a mode with h_R·Re λ = {}", analysis.verdict, number(z.re))
+        }
+        _ if analysis.is_neutral() => format!("{}: largest h_R·Re λ = 0, to rounding", analysis.verdict),
+        (_, Some(z)) => format!("{}: largest h_R·Re λ = {}", analysis.verdict, number(z.re)),
+    };
+    canvas.title([centre, cell.top + 18.0], &typeset::line(own), TEXT + 3.0, room, INK);
+    canvas.title(
+        [centre, cell.top + 41.0],
+        &symbols(&finding),
+        TEXT + 1.0,
+        room,
+        if analysis.verdict == Verdict::Stable { BLUE } else { RED },
+    );
 }

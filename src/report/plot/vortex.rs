@@ -5,11 +5,12 @@ use super::canvas::{Anchor, BLUE, Canvas, GREY, INK, TEXT};
 use super::contour;
 use super::curves::{self, Curve};
 use super::heatmap::{self, Patch, Plane};
+use super::typeset;
 use crate::euler::LENGTH;
 use crate::euler::gas::Primitive;
 use crate::euler::run::{Experiment, Run};
-use crate::figures::number;
 use crate::report::convergence::Series;
+use crate::study::phrases::Contrast;
 
 const SIDE: f64 = 320.0;
 const LEVELS: usize = 12;
@@ -31,7 +32,7 @@ pub fn pressure(title: &str, experiment: &Experiment, run: &Run) -> Canvas {
     let levels = (0..LEVELS).filter(|_| high > low).map(|k| low + (high - low) * (k as f64 + 0.5) / LEVELS as f64);
     for (row, (time, fields)) in [(0.0, start), (experiment.end_time, end)].into_iter().enumerate() {
         let plane = Plane::new(65.0, 88.0 + row as f64 * PANEL, SIDE, LENGTH);
-        let caption = format!("pressure at t = {time}: {LEVELS} contours between {} and {}", number(low), number(high));
+        let caption = format!("pressure at t = {time}: {LEVELS} contours between {low:.3} and {high:.3}");
         canvas.title([SIDE + 65.0, plane.axes.frame.top - 36.0], &caption, TEXT + 1.0, 2.0 * SIDE, INK);
         for (block, patch) in patches(&fields).into_iter().enumerate() {
             for ends in levels.clone().flat_map(|level| contour::segments(patch, level)) {
@@ -72,9 +73,17 @@ pub fn convergence(all: &[Series]) -> Canvas {
         label: label.into(),
         points: series.rows.iter().map(|row| [row.h_fine.log10(), row.log10_error.to_array()[variable]]).collect(),
     };
+    let Contrast { shared, own } =
+        Contrast::of(&all.iter().map(|series| (&*series.name, series.phrases.clone())).collect::<Vec<_>>());
     let (title, curves): (&str, Vec<Curve>) = match all {
-        [only] => (&only.title, ["ρ", "u", "v", "p"].iter().zip(0..).map(|(name, k)| curve(name, only, k)).collect()),
-        _ => ("Error of the density", all.iter().map(|series| curve(&series.title, series, 0)).collect()),
+        [only] => (
+            "Errors of the vortex",
+            ["ρ", "u", "v", "p"].iter().zip(0..).map(|(name, k)| curve(name, only, k)).collect(),
+        ),
+        _ => (
+            "Error of the density",
+            all.iter().zip(&own).map(|(series, own)| curve(&typeset::line(own), series, 0)).collect(),
+        ),
     };
     // Each reference line runs a little under the density's curve, the first of its series.
     let mut guides: Vec<(usize, [[f64; 2]; 2])> = Vec::new();
@@ -91,7 +100,8 @@ pub fn convergence(all: &[Series]) -> Canvas {
         .flat_map(|curve| &curve.points)
         .chain(guides.iter().flat_map(|guide| &guide.1))
         .map(|point| point[1]);
-    let (mut canvas, axes) = curves::draw(title, &curves, Axis::logarithmic("root mean square error", extent(heights)));
+    let (mut canvas, axes) =
+        curves::draw(title, &shared, &curves, Axis::logarithmic("root mean square error", extent(heights)));
     for (rate, ends) in guides {
         let [from, to] = ends.map(|[x, y]| axes.place(x, y));
         canvas.dashed(from, to, 1.0, GREY);

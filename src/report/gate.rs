@@ -1,0 +1,65 @@
+//! The report of `gate`: one short line for each case, with causes and remedies below it.
+
+use super::style::{BAD, DOUBTFUL, GOOD, columns, indented, paint};
+use super::summary::Summary;
+use super::terminal::{largest_real, time_step, verdict};
+use crate::analysis::verdict::Evidence;
+use crate::figures::number;
+use crate::study::{Grade, Outcome, Study};
+
+/// The verdict and what it rests on, in a few words.
+pub fn headline(study: &Study, summary: &Summary) -> String {
+    let equation = study.case.setup.matrix().map_or(String::new(), |_| format!("{} is ", summary.equation));
+    let grounds = match (summary.evidence, largest_real(study), &summary.decisive_eigenvalue) {
+        (Evidence::Energy, ..) => "by the energy estimate".into(),
+        (_, Some(real), _) => format!("by the spectrum, largest real part {real}"),
+        (.., Some(mode)) => format!("by a mode with the real part {}", number(mode.scaled_re)),
+        _ => "after a search that found no growing mode".into(),
+    };
+    let notes = [
+        summary.input_digits.map(|digits| format!(", to the {digits} digits given")),
+        summary.tolerated.as_ref().map(|_| ", only thanks to the tolerance".into()),
+        time_step(summary).map(|step| format!("; {step}")),
+    ];
+    format!("{equation}{} {grounds}{}", verdict(summary), notes.into_iter().flatten().collect::<String>())
+}
+
+/// The labelled paragraphs under a case that did not simply pass.
+pub fn details(study: &Study, summary: &Summary) -> Vec<(&'static str, String)> {
+    let has_passed = Grade::of(study) == Grade::Passed;
+    let expected = (!study.case.expect.is_met_by(summary.verdict)).then(|| ("Expected", study.case.expect.to_string()));
+    let all = expected
+        .into_iter()
+        .chain([("Why", summary.why.clone())])
+        .chain(summary.remedy.clone().map(|remedy| ("Remedy", remedy)));
+    all.filter(|_| !has_passed || summary.tolerated.is_some()).collect()
+}
+
+pub fn text(outcomes: &[Outcome]) -> String {
+    let entry = |outcome: &Outcome| match outcome {
+        Err(broken) => {
+            (vec![paint(BAD, "ERROR"), broken.name.clone(), "no verdict; see the error below".into()], Vec::new())
+        }
+        Ok(study) => {
+            let mark = match Grade::of(study) {
+                Grade::Passed => paint(GOOD, "PASS"),
+                Grade::Failed => paint(BAD, "FAIL"),
+                Grade::Undecided => paint(DOUBTFUL, "UNDECIDED"),
+            };
+            let summary = Summary::of(study);
+            (vec![mark, study.name.clone(), headline(study, &summary)], details(study, &summary))
+        }
+    };
+    let (lines, details): (Vec<_>, Vec<_>) = outcomes.iter().map(entry).unzip();
+    let mut text = String::new();
+    for (line, details) in columns(&lines).split_inclusive('\n').zip(details) {
+        text += line;
+        text.extend(details.iter().map(|(label, paragraph)| indented(4, label, paragraph)));
+    }
+    let count =
+        |grade: Option<Grade>| outcomes.iter().filter(|outcome| outcome.as_ref().ok().map(Grade::of) == grade).count();
+    let others = [(count(Some(Grade::Undecided)), "undecided"), (count(None), "with errors")];
+    let others: String =
+        others.iter().filter(|other| other.0 > 0).map(|(count, name)| format!(", {count} {name}")).collect();
+    format!("{text}gate: {} passed, {} failed{others}\n", count(Some(Grade::Passed)), count(Some(Grade::Failed)))
+}
