@@ -2,7 +2,9 @@
 """Times the release build. Run it on an otherwise idle Linux machine.
 
 spectra  whole `spectrum` commands against numpy's eigvals on the same exported matrices
-gate     the energy estimate at one and at ten million unknowns
+gate     the energy estimate on large grids, from flags and from saved files
+search   the search for a growing mode, against scipy's ARPACK
+busy     default threads against one thread, on an idle and on a busy machine
 vortex   nanoseconds per point and Runge-Kutta stage, and all six tables
 """
 
@@ -11,6 +13,7 @@ import json
 import os
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -24,8 +27,23 @@ SETUPS = [
     "--order 6 --interpolation non-sbp",
     "--order 6 --coupling characteristic",
     "--order 6 --viscosity 0.01",
-    "--order 4 --coupling characteristic",
+    "--matrix wave64.npz --norm wave64.npy --system second-order",
 ]
+SEARCHES = [
+    "--order 4 --points 41 --interpolation non-sbp",
+    "--order 4 --points 101 --interpolation non-sbp",
+    "--order 6 --points 45 --coupling characteristic",
+    "--order 6 --points 101 --coupling characteristic",
+    "--order 8 --points 61 --coupling characteristic",
+    "--order 6 --points 61 --interpolation non-sbp --coupling quadratic",
+    "--order 6 --points 321 --interpolation non-sbp --coupling quadratic",
+]
+ARPACK = """
+import scipy.io, scipy.sparse.linalg, sys, time
+matrix, start = scipy.io.mmread("matrices/operator.mtx").tocsr() * float(sys.argv[1]), time.perf_counter()
+print(f"{scipy.sparse.linalg.eigs(matrix, 1, which='LR')[0][0]:.6g} in {time.perf_counter() - start:.3g} s")
+"""
+ARPACK_SECONDS = 25
 
 
 @dataclass(frozen=True)
@@ -51,10 +69,23 @@ def spread(values: list[float]) -> str:
     return f"{statistics.median(values):.3g} ({min(values):.3g} to {max(values):.3g})"
 
 
+def save_input(kind: str, points: int, folder: Path) -> None:
+    subprocess.run(
+        [sys.executable, ROOT / "benches/inputs.py", kind, str(points), folder / f"{kind}{points}"], check=True
+    )
+
+
+def timed_gate(setup: str, folder: Path, repeats: int) -> Any:
+    """Prints the time and the memory, and gives the case's report."""
+    runs = [sbpstab(f"gate {setup}", folder) for _ in range(repeats)]
+    case = runs[0].report["cases"][0]
+    print(
+        f"{setup}: {case['unknowns']} unknowns, {spread([run.seconds for run in runs])} s, {runs[0].mebibytes:.0f} MiB"
+    )
+    return case
+
+
 def spectra(folder: Path, repeats: int) -> None:
-    # These pin OpenBLAS to a slower kernel, and are read when numpy loads.
-    for variable in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
-        os.environ.pop(variable, None)
     import numpy
     import scipy.io
     import threadpoolctl
@@ -63,6 +94,7 @@ def spectra(folder: Path, repeats: int) -> None:
     print(
         f"numpy {numpy.__version__}, {blas['internal_api']} {blas.get('architecture')}, {blas['num_threads']} threads"
     )
+    save_input("wave", 64, folder)
     for setup in SETUPS:
         scale = sbpstab(f"export {setup} --out matrices", folder).report["h_fine"]
         matrix = scipy.io.mmread(folder / "matrices/operator.mtx").toarray()
@@ -74,17 +106,56 @@ def spectra(folder: Path, repeats: int) -> None:
             values = numpy.linalg.eigvals(matrix)
             theirs.append(time.perf_counter() - start)
             ours.append(run.seconds)
-            if abs(values.real.max() * scale - run.report["max_real"]) > 1e-9:
-                raise SystemExit(f"{setup}: the largest real parts differ")
+            # A wave's exponents are the roots of these eigenvalues.
+            is_wave = "second-order" in setup
+            key, value = ("spectral_radius", abs(values).max() ** 0.5) if is_wave else ("max_real", values.real.max())
+            if abs(value * scale - run.report[key]) > 1e-9:
+                raise SystemExit(f"{setup}: {key} differs")
         ratios = [numpy_time / our_time for numpy_time, our_time in zip(theirs, ours, strict=True)]
         print(f"{setup}: {run.report['solver']} {spread(ours)} s, numpy {spread(theirs)} s, ratio {spread(ratios)}")
 
 
 def gate(folder: Path, repeats: int) -> None:
-    for setup in ("--points 321", "--points 1015", "--points 101 --viscosity 0.01"):
-        runs = [sbpstab(f"gate --order 6 --coupling quadratic {setup}", folder) for _ in range(repeats)]
-        unknowns = runs[0].report["cases"][0]["unknowns"]
-        print(f"{setup}: {unknowns} unknowns, {spread([run.seconds for run in runs])} s, {runs[0].mebibytes:.0f} MiB")
+    for setup in ("--points 321", "--points 1015", "--points 321 --viscosity 0.01"):
+        timed_gate(f"--order 6 --coupling quadratic {setup}", folder, repeats)
+    for kind, points, system in (("wave", 142, "second"), ("wave", 500, "second"), ("transport", 1000, "first")):
+        save_input(kind, points, folder)
+        timed_gate(
+            f"--matrix {kind}{points}.mat:D --norm {kind}{points}.mat:H --system {system}-order", folder, repeats
+        )
+    timed_gate("--matrix transport1000.npz --norm transport1000.npy", folder, repeats)
+
+
+def search(folder: Path, repeats: int) -> None:
+    for setup in SEARCHES:
+        case = timed_gate(f"{setup} --solver search --expect unstable", folder, repeats)
+        print(
+            f"  found {case['decisive_eigenvalue']['scaled_re']:.6e} + {case['decisive_eigenvalue']['scaled_im']:.6f}i"
+        )
+        sbpstab(f"export {setup} --out matrices", folder)
+        command = [sys.executable, "-c", ARPACK, str(case["h_fine"])]
+        try:
+            result = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=ARPACK_SECONDS)
+            print(f"  ARPACK: {result.stdout.strip() or 'no convergence'}")
+        except subprocess.TimeoutExpired:
+            print(f"  ARPACK: nothing in {ARPACK_SECONDS} s")
+
+
+def busy(folder: Path, repeats: int) -> None:
+    for points, others in ((11, 0), (11, 3), (15, 0), (15, 3)):
+        setup = f"gate --points {points} --interpolation non-sbp --boundary dissipative --expect unstable"
+        load = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(others)]
+        try:
+            runs = [
+                [sbpstab(setup + flag, folder).seconds for flag in ("", " --threads 1")] for _ in range(3 * repeats)
+            ]
+        finally:
+            for process in load:
+                process.kill()
+                process.wait()
+        default, single, ratios = [run[0] for run in runs], [run[1] for run in runs], [run[0] / run[1] for run in runs]
+        print(f"{points} points, {others} other processes:", end=" ")
+        print(f"{spread(default)} s, one thread {spread(single)} s, ratio {spread(ratios)}")
 
 
 def nanoseconds(row: dict[str, Any]) -> float:
@@ -101,10 +172,19 @@ def vortex(folder: Path, repeats: int) -> None:
 
 
 def main() -> None:
-    # `gate` goes first: a child's peak memory counts this process's own, which numpy then inflates.
-    parts: dict[str, Callable[[Path, int], None]] = {"gate": gate, "vortex": vortex, "spectra": spectra}
+    # These pin OpenBLAS to a slower kernel, and are read when numpy loads.
+    for variable in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
+        os.environ.pop(variable, None)
+    # `spectra` goes last: a child's peak memory counts this process's own, which numpy then inflates.
+    parts: dict[str, Callable[[Path, int], None]] = {
+        "gate": gate,
+        "search": search,
+        "busy": busy,
+        "vortex": vortex,
+        "spectra": spectra,
+    }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("part", nargs="?", choices=list(parts), help="default: all three")
+    parser.add_argument("part", nargs="?", choices=list(parts), help="default: all")
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
