@@ -15,6 +15,7 @@ mod resonance;
 mod rounding;
 mod search;
 pub mod step_limit;
+mod steps;
 mod survey;
 #[cfg(test)]
 mod tests;

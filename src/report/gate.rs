@@ -5,6 +5,7 @@ use super::summary::Summary;
 use super::terminal::{largest_real, time_step, verdict};
 use crate::analysis::verdict::Evidence;
 use crate::figures::number;
+use crate::study::causes::{self, Explanation};
 use crate::study::{Grade, Outcome, Study};
 
 /// The verdict and what it rests on, in a few words.
@@ -28,10 +29,11 @@ pub fn headline(study: &Study, summary: &Summary) -> String {
 pub fn details(study: &Study, summary: &Summary) -> Vec<(&'static str, String)> {
     let has_passed = Grade::of(study) == Grade::Passed;
     let expected = (!study.case.expect.is_met_by(summary.verdict)).then(|| ("Expected", study.case.expect.to_string()));
-    let all = expected
-        .into_iter()
-        .chain([("Why", summary.why.clone())])
-        .chain(summary.remedy.clone().map(|remedy| ("Remedy", remedy)));
+    // Where only the time step is at fault, the reasons for stability would be in the way.
+    let of_step = causes::of_time_step(study).filter(|_| expected.is_none() && summary.tolerated.is_none());
+    let Explanation { why, remedy } =
+        of_step.unwrap_or_else(|| Explanation { why: summary.why.clone(), remedy: summary.remedy.clone() });
+    let all = expected.into_iter().chain([("Why", why)]).chain(remedy.map(|remedy| ("Remedy", remedy)));
     all.filter(|_| !has_passed || summary.tolerated.is_some()).collect()
 }
 

@@ -133,7 +133,7 @@ pub fn of_wave(fault: &Fault) -> Explanation {
             "Make the interpolation and the penalties in those rows adjoint to each other in the norm W.",
         ),
         Fault::Indefinite => (
-            "W M is symmetric, but not negative semidefinite.".into(),
+            "The operator is symmetric in its norm, but not negative semidefinite.".into(),
             "Look for a boundary or interface penalty that is too small, or a load past the buckling one.",
         ),
         Fault::Antidamped => {

@@ -4,11 +4,11 @@ use super::causes::{self, Explanation, faults};
 use super::run::Study;
 use crate::algebra::largest;
 use crate::analysis::eigenpair::{Doubt, Examined, Finding};
-use crate::analysis::energy::Estimate;
+use crate::analysis::energy::{Estimate, Fault};
 use crate::analysis::operator::System;
 use crate::analysis::verdict::Verdict;
 use crate::case::options::Key;
-use crate::eigen::MOST_UNKNOWNS;
+use crate::eigen::{MOST_UNKNOWNS, Route};
 use crate::figures::{number, rough};
 use crate::model::scheme::{Coupling, Scheme};
 
@@ -37,12 +37,7 @@ pub fn of(study: &Study) -> Explanation {
     } else {
         why.extend(doubt(study, &mut remedies));
         let of_pair = pair.into_iter().flat_map(|(scheme, conditions)| faults(scheme, conditions));
-        let of_wave = analysis
-            .energy
-            .faults
-            .iter()
-            .filter(|_| analysis.verdict != Verdict::Stable || study.case.options.has(Key::Norm));
-        for fault in of_pair.chain(of_wave.map(causes::of_wave)) {
+        for fault in of_pair.chain(wave_faults(study).iter().map(causes::of_wave)) {
             why.push(fault.why);
             remedies.extend(fault.remedy);
         }
@@ -77,6 +72,18 @@ pub fn of(study: &Study) -> Explanation {
     }
     why.extend(rounding);
     Explanation { why: why.join(" "), remedy: (!remedies.is_empty()).then(|| remedies.join(" ")) }
+}
+
+/// The conditions that a second-order system fails. Without its norm, lost symmetry may mean nothing.
+fn wave_faults(study: &Study) -> Vec<Fault> {
+    let (analysis, faults) = (&study.analysis, study.analysis.energy.faults.clone());
+    let can_be_symmetric = analysis.spectrum.as_ref().is_some_and(|spectrum| spectrum.route == Route::Symmetric);
+    match analysis.verdict {
+        _ if study.case.options.has(Key::Norm) => faults,
+        Verdict::Stable => Vec::new(),
+        _ if can_be_symmetric && !faults.is_empty() => vec![Fault::Indefinite],
+        _ => faults,
+    }
 }
 
 /// The growth that passes only because of the user's tolerance, in words.

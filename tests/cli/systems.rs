@@ -103,3 +103,11 @@ fn a_nearly_singular_norm_hides_no_growth() {
     sandbox.write("w", "1 0.99999999999\n0.99999999999 1\n");
     assert_eq!(sandbox.run("gate --matrix m --norm w").status, 1);
 }
+
+#[test]
+fn without_its_norm_a_buckling_operator_is_not_blamed_for_asymmetry() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m", "-1 8\n0.5 -1\n");
+    let why = sandbox.json("spectrum --matrix m --system second-order")["why"].to_string();
+    assert!(why.contains("not negative semidefinite") && !why.contains("not symmetric"), "{why}");
+}
