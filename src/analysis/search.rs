@@ -29,10 +29,10 @@ const MOST_PRODUCTS: f64 = 4e6;
 /// The real shifts, as shares of the spectral radius. Each serves a few decades around it.
 const SHIFTS: [f64; 5] = [3e-7, 1e-4, 1e-9, 1e-2, 1e-11];
 /// The most entries in the Cholesky factor of the matrix's pattern, for one LU factorisation and for all.
-const MOST_FILL: usize = 30_000_000;
+const MOST_FILL: usize = 60_000_000;
 const MOST_TOTAL_FILL: usize = 100_000_000;
 /// What the LU factors, with their pivoting, take for each of those entries.
-const BYTES_PER_FILL: f64 = 120.0;
+const BYTES_PER_FILL: f64 = 55.0;
 /// The most numbers in a Krylov basis, and the most vectors.
 const MOST_BASIS: usize = 50_000_000;
 const MOST_VECTORS: usize = 60;

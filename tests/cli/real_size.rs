@@ -79,3 +79,10 @@ fn a_polynomial_stands_for_an_integrator_and_has_its_region_drawn() {
     sandbox.write("own.toml", "polynomial = [0.5, 1, 1]\n");
     sandbox.refuses("gate own.toml", "starts with 1 + z");
 }
+
+#[test]
+#[ignore = "paper-sized"]
+fn the_budget_covers_a_slow_mode_on_a_hundred_thousand_unknowns() {
+    let report = Sandbox::new().json("gate --order 6 --points 101 --coupling characteristic --expect unstable");
+    assert!((float(&report["cases"][0]["decisive_eigenvalue"]["scaled_re"]) / 2.808361e-7 - 1.0).abs() < 1e-6);
+}
