@@ -1,47 +1,43 @@
 //! Threads and vector instructions for the hot loops.
 //!
 //! A team meets at a barrier thousands of times a second. On a busy machine one of its threads is often
-//! not running, and the others then lose a whole time slice. So the waits are measured, and while they
-//! cost more than the team gains, the leader works alone. The pieces and the results stay the same.
+//! not running, and the others then lose a whole time slice. So the team's gains and losses are
+//! added up, and while it loses, the leader works alone. The pieces and the results stay the same.
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-/// The spins at a barrier before a thread sleeps. spindle's own 65,536 keep other processes off the core.
-const SPINS: u32 = 2048;
-/// The waiting that is put up with at once, and the share of the time that is put up with for ever.
-const MOST_LOST: Duration = Duration::from_millis(3);
-const BEARABLE_SHARE: f64 = 0.15;
-/// How long the leader works alone. That doubles each time the team fails again at once.
+/// The time that a team may lose before it has gained any. Threads that wake need a few time slices to spread out.
+const FIRST_CREDIT: Duration = Duration::from_millis(20);
+/// The most that earlier gains make up for. It outlasts the short stalls of a virtual machine's host.
+const MOST_CREDIT: Duration = Duration::from_millis(100);
+/// How long the leader works alone. That doubles until the team has earned its full credit.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(100);
 const LONGEST_PAUSE: Duration = Duration::from_millis(3200);
 
 /// What a thread has seen of the teams that it led.
 #[derive(Clone, Copy)]
 struct Record {
-    lost: Duration,
-    updated: Instant,
+    credit: Duration,
     alone_until: Instant,
     pause: Duration,
 }
 
 impl Record {
     fn new(now: Instant) -> Self {
-        Self { lost: Duration::ZERO, updated: now, alone_until: now, pause: Duration::ZERO }
+        Self { credit: FIRST_CREDIT, alone_until: now, pause: Duration::ZERO }
     }
 
-    fn after_wait(mut self, wait: Duration, now: Instant) -> Self {
-        let forgiven = now.saturating_duration_since(self.updated).mul_f64(BEARABLE_SHARE);
-        (self.lost, self.updated) = ((self.lost + wait).saturating_sub(forgiven), now);
-        if self.lost > MOST_LOST {
-            let failed_at_once = now < self.alone_until + SHORTEST_PAUSE;
-            self.pause =
-                if failed_at_once { (2 * self.pause).clamp(SHORTEST_PAUSE, LONGEST_PAUSE) } else { SHORTEST_PAUSE };
-            self = Self { pause: self.pause, ..Self::new(now + self.pause) };
+    /// After the team `took` so long for what one thread does `alone`.
+    fn after(self, took: Duration, alone: Duration, now: Instant) -> Self {
+        if let Some(credit) = (self.credit + alone).checked_sub(took) {
+            let pause = if credit >= MOST_CREDIT { Duration::ZERO } else { self.pause };
+            return Self { credit: credit.min(MOST_CREDIT), pause, ..self };
         }
-        self
+        let pause = (2 * self.pause).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
+        Self { pause, ..Self::new(now + pause) }
     }
 }
 
@@ -79,7 +75,7 @@ pub fn with_team<R: Send>(work: impl FnOnce() -> R + Send) -> R {
     if !products_use_the_team() {
         return work();
     }
-    spindle::SPIN_LIMIT.store(SPINS, Ordering::Relaxed);
+
     spindle::with_lock(rayon::current_num_threads(), work)
 }
 
@@ -101,20 +97,21 @@ pub fn share<I: Iterator + Send>(items: I, work: impl Fn(I::Item) + Sync) {
         return items.for_each(work);
     }
     let (queue, start) = (Mutex::new(items), Instant::now());
-    // The quickest item shows what one costs a thread that is not held up.
-    let (count, quickest) = (AtomicU64::new(0), AtomicU64::new(u64::MAX));
+    let [count, busy, best_pace] = [0, 0, u64::MAX].map(AtomicU64::new);
     spindle::for_each_raw(threads, |_| {
-        for item in std::iter::from_fn(|| queue.lock().unwrap_or_else(PoisonError::into_inner).next()) {
-            let begun = Instant::now();
-            work(item);
-            quickest.fetch_min(begun.elapsed().as_nanos() as u64, Ordering::Relaxed);
-            count.fetch_add(1, Ordering::Relaxed);
+        let begun = Instant::now();
+        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let done = std::iter::from_fn(next).map(&work).count() as u64;
+        let spent = begun.elapsed().as_nanos() as u64;
+        if let Some(pace) = spent.checked_div(done) {
+            count.fetch_add(done, Ordering::Relaxed);
+            busy.fetch_add(spent, Ordering::Relaxed);
+            best_pace.fetch_min(pace, Ordering::Relaxed);
         }
     });
-    // Items differ in size, so only time beyond twice that of one thread alone counts as lost.
-    let alone = Duration::from_nanos(quickest.into_inner().saturating_mul(count.into_inner()));
-    let wait = start.elapsed().saturating_sub(alone.saturating_mul(2).saturating_add(Duration::from_micros(500)));
-    RECORD.set(RECORD.get().after_wait(wait, Instant::now()));
+    // Items differ in size, but time beyond twice that at the best thread's pace was most likely a stall.
+    let alone = busy.into_inner().min(best_pace.into_inner().saturating_mul(2 * count.into_inner()));
+    RECORD.set(RECORD.get().after(start.elapsed(), Duration::from_nanos(alone), Instant::now()));
 }
 
 /// Runs `work` compiled for the widest vectors that this processor has. That reaches only what is
@@ -129,17 +126,23 @@ mod tests {
     use super::*;
 
     #[test]
-    fn rare_waits_keep_the_team_and_frequent_ones_pause_it_for_longer_and_longer() {
+    fn a_team_that_gains_on_the_whole_outlasts_its_stalls() {
         let (start, milliseconds) = (Instant::now(), Duration::from_millis);
-        let calm = (1..100)
-            .fold(Record::new(start), |record, k| record.after_wait(milliseconds(2), start + milliseconds(20 * k)));
-        assert_eq!(calm.alone_until, start);
-        let stalled = |record: Record| record.after_wait(milliseconds(8), record.alone_until + milliseconds(10));
-        let pauses: Vec<u128> =
-            std::iter::successors(Some(stalled(Record::new(start))), |&record| Some(stalled(record)))
-                .take(7)
-                .map(|record| record.pause.as_millis())
-                .collect();
+        let round = |record: Record, _| {
+            record.after(milliseconds(50), milliseconds(100), start).after(milliseconds(41), milliseconds(1), start)
+        };
+        assert_eq!((0..100).fold(Record::new(start), round).alone_until, start);
+    }
+
+    #[test]
+    fn a_team_that_loses_pauses_for_longer_and_longer_until_it_gains_again() {
+        let (start, milliseconds) = (Instant::now(), Duration::from_millis);
+        let stalled = |record: Record| record.after(milliseconds(200), milliseconds(1), record.alone_until);
+        let records: Vec<Record> =
+            std::iter::successors(Some(stalled(Record::new(start))), |&record| Some(stalled(record))).take(7).collect();
+        let pauses: Vec<u128> = records.iter().map(|record| record.pause.as_millis()).collect();
         assert_eq!(pauses, [100, 200, 400, 800, 1600, 3200, 3200]);
+        let recovered = records[6].after(milliseconds(100), milliseconds(200), records[6].alone_until);
+        assert_eq!(stalled(recovered).pause, SHORTEST_PAUSE);
     }
 }
