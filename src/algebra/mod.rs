@@ -7,6 +7,7 @@ pub mod complex;
 pub mod definite;
 pub mod dense;
 pub mod field;
+pub mod frontal;
 pub mod lu;
 pub mod memory;
 mod parallel;
