@@ -30,14 +30,6 @@ impl Cholesky {
         Some(Self { lower, factor, symbolic })
     }
 
-    /// The entries of the factor for the pattern of an upper triangle, without making room for it.
-    pub fn entries_for(upper: Sparse) -> Option<usize> {
-        let lower = upper.into_faer_transposed();
-        let symbolic =
-            factorize_symbolic_cholesky(lower.symbolic(), Side::Lower, Default::default(), Default::default());
-        symbolic.ok().map(|symbolic| symbolic.len_val())
-    }
-
     /// About how many floating-point operations one factorisation takes.
     pub fn work(&self) -> f64 {
         2.0 * (self.factor.len() as f64).powi(2) / self.lower.nrows() as f64

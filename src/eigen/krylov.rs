@@ -77,7 +77,10 @@ impl Arnoldi {
             (0..=j).for_each(|i| self.hessenberg[(i, j)] += overlaps[(i, 0)]);
         }
         self.hessenberg[(j + 1, j)] = normalise(&mut image);
-        self.basis.col_as_slice_mut(j + 1).copy_from_slice(&image);
+        // In an invariant space nothing is left to normalise.
+        if self.hessenberg[(j + 1, j)] >= f64::MIN_POSITIVE {
+            self.basis.col_as_slice_mut(j + 1).copy_from_slice(&image);
+        }
         self.steps += 1;
         true
     }
@@ -95,10 +98,13 @@ impl Arnoldi {
         Ok(schur.eigenvalues().into_iter().enumerate().map(ritz).filter(|ritz| ritz.residual.is_finite()).collect())
     }
 
+    /// The image of the Ritz vector, which is known without more work and is the better approximation.
+    /// For an inverse it is far better, since what is left of the distant modes goes.
     pub fn vector(&self, ritz: &Ritz) -> Mat<Complex64> {
         let count = ritz.coefficients.nrows();
-        let parts = self.basis.subcols(0, count)
-            * Mat::from_fn(count, 2, |k, part| [ritz.coefficients[(k, 0)].re, ritz.coefficients[(k, 0)].im][part]);
+        let parts =
+            Mat::from_fn(count, 2, |k, part| [ritz.coefficients[(k, 0)].re, ritz.coefficients[(k, 0)].im][part]);
+        let parts = self.basis.subcols(0, count + 1) * (self.hessenberg.submatrix(0, 0, count + 1, count) * parts);
         Mat::from_fn(parts.nrows(), 1, |i, _| Complex64::new(parts[(i, 0)], parts[(i, 1)]))
     }
 }

@@ -4,6 +4,7 @@ pub mod balance;
 pub mod blocks;
 pub mod faer_solvers;
 pub mod filter;
+pub mod follow;
 pub mod krylov;
 mod near_zero;
 mod product;

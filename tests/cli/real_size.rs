@@ -13,6 +13,27 @@ fn past_the_spectrums_limit_the_gate_finds_a_growing_mode() {
     assert!((float(&mode["scaled_re"]) - 0.1346899).abs() < 1e-3 && float(&mode["error"]) < 1e-6, "{mode}");
 }
 
+/// The values are those of an independent search with numpy.
+fn finds_exactly(flags: &str, real: f64, imaginary: f64) {
+    let report = Sandbox::new().json(&format!("gate {flags} --solver search --expect unstable"));
+    let mode = &report["cases"][0]["decisive_eigenvalue"];
+    assert!((float(&mode["scaled_re"]) / real - 1.0).abs() < 1e-6, "{flags}: {mode}");
+    assert!((float(&mode["scaled_im"]) - imaginary).abs() < 1e-6 && float(&mode["error"]) < 1e-9, "{flags}: {mode}");
+}
+
+#[test]
+fn the_search_closes_in_on_weak_and_on_slow_modes() {
+    finds_exactly("--points 41 --interpolation non-sbp", 4.975995e-3, 0.627786);
+    finds_exactly("--order 6 --points 45 --coupling characteristic", 7.755312e-6, 0.0);
+}
+
+#[test]
+#[ignore = "paper-sized"]
+fn the_search_does_so_on_a_hundred_thousand_unknowns() {
+    finds_exactly("--points 101 --interpolation non-sbp", 2.844155e-3, 0.610232);
+    finds_exactly("--order 6 --points 101 --coupling characteristic", 2.808361e-7, 0.0);
+}
+
 #[test]
 fn the_search_draws_its_mode_and_leaves_no_stale_spectrum() {
     let sandbox = Sandbox::new();

@@ -1,0 +1,136 @@
+//! Looks for one growing mode of a matrix that is too large for its spectrum.
+//!
+//! Time steps bring out fast and oscillating modes, and inverse iteration at small real shifts the slow
+//! ones. Either way Arnoldi's method then gives the right and the left vector, and the error model
+//! judges the eigenvalue. Budgets count operations and not seconds, so that every run ends alike.
+
+mod shifts;
+mod steps;
+
+use std::cell::Cell;
+
+use faer::Mat;
+use num_complex::Complex64;
+
+use self::shifts::Factoring;
+use self::steps::Attempt;
+use super::eigenpair::{Examined, Finding, Vectors};
+use super::problem::Problem;
+use super::region::Region;
+use super::rounding::{ROUNDING, Uncertain};
+use crate::algebra::sliced::Sliced;
+use crate::algebra::{Progress, Sparse, largest, memory, with_team};
+use crate::eigen::balance::{self, Scale};
+use crate::eigen::follow::{Sides, basis_vectors};
+use crate::eigen::krylov;
+use crate::error::Result;
+
+/// The entries that all products with the matrix may multiply, and the most products however small it is.
+const MOST_WORK: f64 = 1e12;
+const MOST_PRODUCTS: f64 = 4e6;
+
+/// The residual, over the spectral radius, from which on first-order theory is believed.
+const CONVERGED: f64 = 1e-6;
+
+/// A growing eigenvalue with its right vector.
+pub struct Found {
+    pub examined: Examined,
+    pub vector: Vec<Complex64>,
+}
+
+/// A mode that grows faster than `tolerance`, if one is found within the budget.
+pub fn search(mut problem: Problem, tolerance: f64, progress: Progress) -> Result<Option<Found>> {
+    progress("search", 0.0);
+    let size = problem.matrix.rows();
+    memory::require(
+        (60 * problem.matrix.stored() + 8 * size * (basis_vectors(size) + 16)) as f64,
+        "the search for a growing mode",
+    )?;
+    let scales = balance::rough_scales(&problem.matrix);
+    if let Some(scales) = &scales {
+        problem.matrix = balance::similar(&problem.matrix, scales);
+        problem.input.iter_mut().for_each(|input| input.bounds = balance::similar(&input.bounds, scales));
+    }
+    let found = with_team(|| {
+        let matrix = Uncertain::new(&problem.matrix, problem.input.take());
+        let ritz =
+            krylov::ritz_values(&Sliced::new(&problem.matrix), &krylov::random_vector(problem.matrix.rows()), 24)?;
+        let radius = Some(1.05 * largest(ritz.iter().map(|ritz| ritz.value.norm())))
+            .filter(|&radius| radius > 0.0)
+            .unwrap_or(1.0);
+        let products = (MOST_WORK / problem.matrix.stored() as f64).min(MOST_PRODUCTS);
+        let start = start(&problem.matrix, problem.region);
+        let (region, used, factoring) = (problem.region, Cell::new(0.0), Factoring::new(&problem.matrix));
+        Search { matrix, region, tolerance, radius, start, products, used, factoring, progress }.run()
+    })?;
+    Ok(found.map(|mut found| {
+        found
+            .vector
+            .iter_mut()
+            .zip(scales.iter().flatten())
+            .for_each(|(entry, scale)| *entry *= scale.over(Scale::ONE));
+        found
+    }))
+}
+
+/// Noise in the rows that can add energy, since every growing mode has a part there.
+fn start(matrix: &Sparse, region: Region) -> Vec<f64> {
+    let mut weights = vec![[0.0; 2]; matrix.rows()];
+    matrix.for_each_pair(|i, j, upper, lower| match i == j {
+        true => weights[i][0] += 2.0 * upper,
+        false => [i, j].into_iter().for_each(|row| {
+            weights[row][0] += (upper + lower).abs();
+            weights[row][1] += if region == Region::NegativeAxis { (upper - lower).abs() } else { 0.0 };
+        }),
+    });
+    let floor = ROUNDING * matrix.norm();
+    krylov::random_vector(matrix.rows())
+        .into_iter()
+        .zip(weights)
+        .map(|(noise, [gain, skew])| noise * (gain.max(floor) + skew))
+        .collect()
+}
+
+struct Search<'a> {
+    matrix: Uncertain<'a>,
+    region: Region,
+    tolerance: f64,
+    radius: f64,
+    start: Vec<f64>,
+    /// The budget of products with the matrix, and how many are spent.
+    products: f64,
+    used: Cell<f64>,
+    factoring: Factoring<'a>,
+    progress: Progress<'a>,
+}
+
+impl Search<'_> {
+    fn run(&self) -> Result<Option<Found>> {
+        if let Some(found) = self.by_steps(Attempt::QUICK)? {
+            return Ok(Some(found));
+        }
+        if let Some(found) = self.by_real_shifts()? {
+            return Ok(Some(found));
+        }
+        self.by_steps(Attempt::THOROUGH)
+    }
+
+    /// The mode with these vectors, if they have converged and it grows.
+    fn judge(&self, vectors: Option<Sides>) -> Option<Found> {
+        let vectors = vectors.and_then(|Sides { right, left }| Vectors::new(right, left))?;
+        let mut examined = vectors.examine(&self.matrix, self.region, 0.0);
+        let left_image = self.matrix.matrix.transposed().apply(vectors.left.col_as_slice(0));
+        let left_residual =
+            Mat::from_fn(left_image.len(), 1, |i, _| left_image[i] - examined.value.conj() * vectors.left[(i, 0)]);
+        let residual = examined.accuracy.residual.max(left_residual.norm_l2() / examined.accuracy.condition);
+        if examined.value.im.abs() <= examined.accuracy.computed {
+            examined.value.im = 0.0;
+        }
+        // The pair is exact for a matrix within `residual` of ours, and must grow well beyond what that can cause.
+        let is_clear = self.region.excess(examined.value) > 100.0 * examined.accuracy.condition * residual;
+        let grows =
+            examined.finding == Finding::Grows && is_clear && self.region.growth(examined.value) > self.tolerance;
+        (grows && residual <= CONVERGED * self.radius)
+            .then(|| Found { examined, vector: vectors.right.col_as_slice(0).to_vec() })
+    }
+}

@@ -1,0 +1,98 @@
+//! Modes close to a chosen point, by Arnoldi's method on the inverse of the shifted matrix.
+
+use std::cell::{Cell, OnceCell};
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use faer::{ColRef, Mat};
+use num_complex::Complex64;
+
+use super::{Found, Search};
+use crate::algebra::frontal::{Frontal, Number, Plan};
+use crate::algebra::{Sparse, memory};
+use crate::analysis::rounding::ROUNDING;
+use crate::eigen::follow::{Goal, Sides, both_sides, real_mix};
+use crate::eigen::krylov::Ritz;
+use crate::error::Result;
+
+/// The real shifts, as shares of the spectral radius. Each serves a few decades around it.
+const SHIFTS: [f64; 5] = [3e-7, 1e-4, 1e-9, 1e-2, 1e-11];
+/// The most bytes that one factorisation may hold, and that all may write.
+const MOST_BYTES: f64 = 2.5e9;
+const MOST_TOTAL_BYTES: f64 = 5e9;
+/// What the allocator and the lists of unknowns add to that.
+const OVERHEAD: f64 = 1.2;
+/// The residual, over the eigenvalue of the inverse, that is enough.
+const RESIDUAL: f64 = 1e-7;
+
+/// Factors shifts of a matrix while the budget lasts.
+pub struct Factoring<'a> {
+    matrix: &'a Sparse,
+    /// Made on first use, since fast modes need none.
+    plan: OnceCell<Option<Plan<'a>>>,
+    bytes_left: Cell<f64>,
+}
+
+impl<'a> Factoring<'a> {
+    pub fn new(matrix: &'a Sparse) -> Self {
+        Self { matrix, plan: OnceCell::new(), bytes_left: Cell::new(MOST_TOTAL_BYTES) }
+    }
+
+    fn shifted<T: Number>(&self, shift: T) -> Option<Frontal<T>> {
+        let plan = self.plan.get_or_init(|| Plan::new(self.matrix)).as_ref()?;
+        let (bytes, room) = ((plan.entries() * size_of::<T>()) as f64, MOST_BYTES.min(memory::available() / OVERHEAD));
+        if bytes > room.min(self.bytes_left.get()) {
+            return None;
+        }
+        self.bytes_left.set(self.bytes_left.get() - bytes);
+        Frontal::shifted(plan, shift, room)
+    }
+}
+
+/// Follows an eigenvalue of the inverse. A complex vector counts as a real one of twice the length.
+fn invert<T: Number>(
+    factors: &Frontal<T>,
+    start: &[T],
+    rating: &dyn Fn(&Ritz) -> Option<f64>,
+) -> Result<Option<Sides>> {
+    both_sides(
+        cast_slice(start),
+        &mut |x, image| factors.solve(cast_slice(x), cast_slice_mut(image)),
+        &mut |x, image| factors.solve_adjoint(cast_slice(x), cast_slice_mut(image)),
+        Goal { rating, residual: RESIDUAL },
+    )
+}
+
+impl Search<'_> {
+    /// Looks for the slow modes, which time steps do not reach.
+    pub(super) fn by_real_shifts(&self) -> Result<Option<Found>> {
+        for (done, shift) in SHIFTS.into_iter().map(|share| share * self.radius).enumerate() {
+            (self.progress)("search: slow modes", done as f64 / SHIFTS.len() as f64);
+            let Some(factors) = self.factoring.shifted(shift) else { continue };
+            // The fastest among those that are already clear, or else the clearest.
+            let preference = |ritz: &Ritz| {
+                let value = shift + ritz.value.finv();
+                let (excess, growth) = (self.region.excess(value), self.region.growth(value));
+                let doubt = ritz.residual / ritz.value.norm_sqr() / excess;
+                (excess > ROUNDING * self.matrix.lightest() && growth > self.tolerance && doubt < 0.3)
+                    .then_some(if doubt < 1e-3 { growth } else { -doubt })
+            };
+            if let Some(found) = self.judge(invert(&factors, &self.start, &preference)?) {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Makes a rough mode exact, with a shift to its Rayleigh quotient.
+    pub(super) fn by_shift_to(&self, rough: &Mat<Complex64>) -> Result<Option<Found>> {
+        (self.progress)("search: closing in", 0.0);
+        let shift = (rough.adjoint() * self.matrix.image(rough.as_ref()))[(0, 0)] / rough.squared_norm_l2();
+        let Some(factors) = self.factoring.shifted(shift) else { return Ok(None) };
+        let sides = invert(&factors, rough.col_as_slice(0), &|ritz| Some(ritz.value.norm()))?;
+        // The real form has each eigenvalue with its conjugate. Any real mix of the two is the complex mode.
+        let mode = |vector: &Mat<Complex64>| {
+            ColRef::<Complex64>::from_slice(cast_slice(&real_mix(vector))).as_mat().to_owned()
+        };
+        Ok(self.judge(sides.map(|sides| Sides { right: mode(&sides.right), left: mode(&sides.left) })))
+    }
+}
