@@ -31,6 +31,11 @@ pub fn rounded(value: f64, places: u32) -> Rational {
     exactly((value * unit as f64).round()) * fraction(1, unit)
 }
 
+/// Whether a float can stand for this fraction. Those with longer denominators lie too close together.
+pub fn is_short(value: &Rational) -> bool {
+    *value.denominator() <= 30_000_000u32.into()
+}
+
 pub fn power(base: &Rational, exponent: usize) -> Rational {
     (0..exponent).fold(Rational::ONE, |product, _| product * base)
 }

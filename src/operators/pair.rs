@@ -2,7 +2,7 @@
 
 use super::norm::Norms;
 use crate::algebra::precision::Precision;
-use crate::algebra::rational::{exactly, float};
+use crate::algebra::rational::{exactly, float, is_short};
 use crate::algebra::{Rational, Sparse};
 
 /// A number as given, and how far from it the intended one may lie.
@@ -41,8 +41,7 @@ impl Transfer {
             return Self::new(&matrix.map(|_, _, &value| exactly(value)), precision);
         }
         let simplest = matrix.map(|_, _, &value| Rational::simplest_from_f64(value).unwrap_or_default());
-        // Fractions with longer denominators lie too close together for a float to tell them apart.
-        let recovered = simplest.entries().all(|(_, _, value)| *value.denominator() <= 30_000_000u32.into());
+        let recovered = simplest.entries().all(|(_, _, value)| is_short(value));
         if recovered { Self::new(&simplest, Precision::Exact) } else { Self::from_floats(matrix, Precision::DOUBLE) }
     }
 

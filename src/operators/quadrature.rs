@@ -2,11 +2,9 @@
 
 use crate::algebra::Rational;
 use crate::algebra::affine::{Affine, Form};
-use crate::algebra::rational::{exactly, float, fraction, integer, power, rounded};
+use crate::algebra::rational::{exactly, float, fraction, integer, is_short, power, rounded};
 
 const HIGHEST_ORDER: usize = 12;
-/// Fractions with longer denominators lie too close together for a float to tell them apart.
-const LONGEST_DENOMINATOR: u32 = 30_000_000;
 
 /// How weights that came as floats were made exact.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,8 +44,7 @@ pub fn exact(weights: &[f64], error: f64, order: usize) -> Option<(Vec<Rational>
     for reach in [error / 64.0, error / 8.0, error] {
         let simplest = |&weight: &f64| Rational::simplest_in(exactly(weight - reach), exactly(weight + reach));
         let fractions: Vec<Rational> = weights.iter().map(simplest).collect();
-        let is_short = fractions.iter().all(|weight| *weight.denominator() <= LONGEST_DENOMINATOR.into());
-        if is_short && conditions.iter().all(|form| form.value(&fractions).is_zero()) {
+        if fractions.iter().all(is_short) && conditions.iter().all(|form| form.value(&fractions).is_zero()) {
             return Some((fractions, Recovery::Fractions));
         }
     }

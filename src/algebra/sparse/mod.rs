@@ -1,11 +1,10 @@
 //! Compressed sparse rows, over floats or exact numbers.
 
+mod floats;
+
 use std::ops::{AddAssign, Mul};
 
-use faer::Mat;
 use faer::sparse::{SparseColMat, SymbolicSparseColMat};
-
-use super::largest;
 
 /// A matrix whose rows list their entries by rising column.
 #[derive(Clone, Debug, PartialEq)]
@@ -198,112 +197,5 @@ impl<T: Clone + Default + PartialEq + AddAssign> Sparse<T> {
             product.push_sum(&mut row);
         }
         product
-    }
-}
-
-impl Sparse {
-    pub fn identity(size: usize) -> Self {
-        Self::diagonal(std::iter::repeat_n(1.0, size))
-    }
-
-    pub fn from_dense(dense: &Mat<f64>) -> Self {
-        let row = |i| (0..dense.ncols()).map(move |j| (j, dense[(i, j)])).filter(|entry| entry.1 != 0.0);
-        Self::from_rows(dense.ncols(), (0..dense.nrows()).map(row))
-    }
-
-    pub fn scaled(&self, factor: f64) -> Self {
-        self.map(|_, _, value| factor * value)
-    }
-
-    pub fn minus(&self, other: &Self) -> Self {
-        self.merged(other, |value| -value)
-    }
-
-    pub fn magnitudes(&self) -> Self {
-        self.map(|_, _, value| value.abs())
-    }
-
-    /// ‖·‖∞, the largest sum of magnitudes in a row.
-    pub fn norm(&self) -> f64 {
-        largest((0..self.rows()).map(|i| self.row(i).map(|(_, value)| value.abs()).sum()))
-    }
-
-    /// The product with a real or complex vector.
-    pub fn apply<V: Copy + Mul<f64, Output = V> + std::iter::Sum>(&self, vector: &[V]) -> Vec<V> {
-        (0..self.rows()).map(|i| self.row(i).map(|(j, &value)| vector[j] * value).sum()).collect()
-    }
-
-    pub fn to_dense(&self) -> Mat<f64> {
-        let mut dense = Mat::zeros(self.rows(), self.columns);
-        self.entries().for_each(|(i, j, &value)| dense[(i, j)] = value);
-        dense
-    }
-
-    /// Visits i ≤ j with the entries (i, j) and (j, i) of a square matrix, wherever either is stored.
-    pub fn for_each_pair(&self, mut visit: impl FnMut(usize, usize, f64, f64)) {
-        // Rows are read in order, so each row's first entry that awaits its mirror image only moves on.
-        let mut waiting = self.starts[..self.rows()].to_vec();
-        for i in 0..self.rows() {
-            for place in waiting[i]..self.starts[i + 1] {
-                let (j, value) = (self.indices[place] as usize, self.values[place]);
-                if j <= i {
-                    visit(j, i, if j == i { value } else { 0.0 }, value);
-                    continue;
-                }
-                let mut mirror = 0.0;
-                while waiting[j] < self.starts[j + 1] && self.indices[waiting[j]] as usize <= i {
-                    match (self.indices[waiting[j]] as usize, self.values[waiting[j]]) {
-                        (column, lower) if column == i => mirror = lower,
-                        (column, lower) => visit(column, j, 0.0, lower),
-                    }
-                    waiting[j] += 1;
-                }
-                visit(i, j, value, mirror);
-            }
-        }
-    }
-
-    /// The entries on and above the diagonal.
-    pub fn upper_triangle(&self) -> Self {
-        let row = |i: usize| self.row(i).filter(move |entry| entry.0 >= i).map(|(j, &value)| (j, value));
-        Self::from_rows(self.columns, (0..self.rows()).map(row))
-    }
-
-    /// Whether so many entries are stored that dense algorithms are the faster ones.
-    pub fn is_nearly_full(&self) -> bool {
-        8 * self.stored() > self.rows() * self.columns
-    }
-
-    /// The same matrix with its whole diagonal stored, so that it can be shifted.
-    pub fn with_diagonal(&self) -> Self {
-        let row = |i: usize| {
-            let (before, after) =
-                (self.row(i).filter(move |entry| entry.0 < i), self.row(i).filter(move |entry| entry.0 > i));
-            before.map(|(j, &value)| (j, value)).chain([(i, self.at(i, i))]).chain(after.map(|(j, &value)| (j, value)))
-        };
-        Self::from_rows(self.columns, (0..self.rows()).map(row))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::algebra::noise;
-
-    #[test]
-    fn pairs_sums_and_transposes_agree_with_dense_matrices() {
-        let mut next = noise(1);
-        let mut random = || Mat::from_fn(9, 9, |_, _| Some(next()).filter(|value| value.abs() < 0.4).unwrap_or(0.0));
-        for _ in 0..20 {
-            let (a, b) = (random(), random());
-            let sparse = Sparse::from_dense(&a);
-            assert_eq!(sparse.minus(&Sparse::from_dense(&b).transposed()).to_dense(), &a - b.transpose());
-            let mut rebuilt = Mat::<f64>::zeros(9, 9);
-            sparse.for_each_pair(|i, j, upper, lower| {
-                rebuilt[(i, j)] += upper;
-                rebuilt[(j, i)] += if i < j { lower } else { 0.0 };
-            });
-            assert_eq!(rebuilt, a);
-        }
     }
 }
