@@ -38,14 +38,16 @@ struct Document {
 }
 
 pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
-    let options = selection::options(arguments.case.as_deref(), &arguments.flags)?;
+    let sources = selection::sources(arguments.case.as_slice(), &arguments.flags);
+    // Where there is not just one case, `many` below says why.
+    let options = selection::options(&sources, &arguments.flags)?.unwrap_or_default();
     let (mut sections, mut faults, mut conditions) = (Vec::new(), Vec::new(), None);
     let own = if options.has(Key::Derivative) && !options.names_pair() && !options.has(Key::Order) {
         let (blocks, warnings) = OwnBlocks::from_options(&options)?;
         warnings.iter().for_each(|warning| console.warn(warning));
         blocks.derivatives()
     } else {
-        let case = selection::one(arguments.case, &arguments.flags)?.case;
+        let case = selection::many(sources, &arguments.flags, 1)?.remove(0).case;
         let scheme = case.scheme("check")?;
         scheme.refuse_oversize()?;
         let found = conditions.insert(Conditions::of(&scheme.pair, scheme.points)?);

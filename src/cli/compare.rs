@@ -35,7 +35,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
-    let cases = selection::many(&arguments.cases, &arguments.flags, MOST_SETUPS)?;
+    let cases = selection::many(selection::sources(&arguments.cases, &arguments.flags), &arguments.flags, MOST_SETUPS)?;
     schedule::refuse_oversize(&cases, Depth::Spectrum)?;
     let overlay = arguments.pictures.overlay();
     let folder = arguments

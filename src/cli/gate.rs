@@ -87,7 +87,7 @@ fn outcomes(arguments: &Arguments, console: &Console) -> Result<Vec<Outcome>> {
     if arguments.cases.is_empty() && !arguments.flags.name_setup() {
         return Err(Error::new("no case was given", "name case files or a folder, or state a setup such as --order 4"));
     }
-    let cases = selection::each(&arguments.cases, &arguments.flags, usize::MAX)?;
+    let cases = selection::each(selection::sources(&arguments.cases, &arguments.flags), &arguments.flags, usize::MAX)?;
     let studied = arguments.budget.run(&cases.iter().flatten().collect::<Vec<_>>(), |one| {
         Ok(schedule::study(one, Depth::Verdict, console)
             .map_err(|error| Broken { name: one.name.clone(), error: error.at(&one.name) }))

@@ -63,17 +63,46 @@ fn combinations(flags: &Flags) -> Result<(Vec<Options>, Vec<Key>)> {
     Ok(((0..count(0)).map(combination).collect::<Result<_>>()?, varied.iter().map(|list| list.0).collect()))
 }
 
-/// The cases in these files and folders under every combination of the flags, or those of the flags alone.
-/// A case that cannot be read stays in its place.
-pub fn each(paths: &[PathBuf], flags: &Flags, most: usize) -> Result<Vec<std::result::Result<Selected, Broken>>> {
-    let (combinations, varied) = combinations(flags)?;
+/// A case file as it was read, or no file at all. It is read only once, since it may be a pipe.
+pub struct Source {
+    file: Option<PathBuf>,
+    options: Result<Options>,
+}
+
+impl Source {
+    /// The file may be empty only if the flags name a setup.
+    fn read(file: PathBuf, flags: &Flags) -> Self {
+        let options = case_file::read(&file).and_then(|options| {
+            if !flags.name_setup() {
+                case_file::refuse_empty(&options, &file)?;
+            }
+            Ok(options)
+        });
+        Self { file: Some(file), options }
+    }
+
+    /// The keys that the file states.
+    pub fn keys(&self) -> impl Iterator<Item = Key> {
+        self.options.iter().flat_map(Options::keys)
+    }
+}
+
+/// The case files among these paths and in these folders.
+pub fn sources(paths: &[PathBuf], flags: &Flags) -> Vec<Source> {
     let found = |path: &PathBuf| match case_file::find(path) {
-        Ok(files) => files.into_iter().map(|file| (Some(file), None)).collect(),
-        Err(error) => vec![(Some(path.clone()), Some(error))],
+        Ok(files) => files.into_iter().map(|file| Source::read(file, flags)).collect(),
+        Err(error) => vec![Source { file: Some(path.clone()), options: Err(error) }],
     };
-    let files: Vec<(Option<PathBuf>, Option<Error>)> =
-        if paths.is_empty() { vec![(None, None)] } else { paths.iter().flat_map(found).collect() };
-    let count = files.len() * combinations.len();
+    match paths {
+        [] => vec![Source { file: None, options: Ok(Options::default()) }],
+        _ => paths.iter().flat_map(found).collect(),
+    }
+}
+
+/// The case of each source under every combination of the flags. A case that cannot be read stays in its place.
+pub fn each(sources: Vec<Source>, flags: &Flags, most: usize) -> Result<Vec<std::result::Result<Selected, Broken>>> {
+    let (combinations, varied) = combinations(flags)?;
+    let count = sources.len() * combinations.len();
     if count > most.min(MOST_SETUPS) {
         let remedy = if most == 1 { "use `compare` or `gate` for several" } else { "run them in several parts" };
         return Err(Error::new(
@@ -83,9 +112,9 @@ pub fn each(paths: &[PathBuf], flags: &Flags, most: usize) -> Result<Vec<std::re
     }
     let apart_from_points: Vec<Key> = varied.iter().copied().filter(|&key| key != Key::Points).collect();
     let mut all = Vec::new();
-    for (file, error) in files {
+    for Source { file, options } in sources {
         let broken = |error: Error, given: &Options| Broken { name: label::of_unread(file.as_deref(), given), error };
-        match error.map_or_else(|| file_options(file.as_deref(), flags), Err) {
+        match options {
             Err(error) => all.push(Err(broken(error, &Options::default()))),
             Ok(base) => all.extend(combinations.iter().map(|flags| {
                 let case =
@@ -108,31 +137,20 @@ pub fn each(paths: &[PathBuf], flags: &Flags, most: usize) -> Result<Vec<std::re
 }
 
 /// The same, where one case that cannot be read is an error.
-pub fn many(paths: &[PathBuf], flags: &Flags, most: usize) -> Result<Vec<Selected>> {
-    each(paths, flags, most)?.into_iter().map(|one| one.map_err(|broken| broken.error)).collect()
-}
-
-/// The options of a case file, which may be empty only if the flags name a setup.
-pub fn file_options(file: Option<&Path>, flags: &Flags) -> Result<Options> {
-    let options = file.map(case_file::read).transpose()?.unwrap_or_default();
-    file.filter(|_| !flags.name_setup()).map_or(Ok(()), |file| case_file::refuse_empty(&options, file))?;
-    Ok(options)
+pub fn many(sources: Vec<Source>, flags: &Flags, most: usize) -> Result<Vec<Selected>> {
+    each(sources, flags, most)?.into_iter().map(|one| one.map_err(|broken| broken.error)).collect()
 }
 
 pub fn one(path: Option<PathBuf>, flags: &Flags) -> Result<Selected> {
-    Ok(many(path.as_slice(), flags, 1)?.remove(0))
+    Ok(many(sources(path.as_slice(), flags), flags, 1)?.remove(0))
 }
 
-/// The options of one case, before any file that they name is read.
-pub fn options(path: Option<&Path>, flags: &Flags) -> Result<Options> {
-    let base = file_options(path.filter(|path| !path.is_dir()), flags)?;
-    match &combinations(flags)?.0[..] {
-        [only] => Ok(base.overridden(only)),
-        several => Err(Error::new(
-            format!("{} setups were given, and this command takes one", several.len()),
-            "use `compare` or `gate` for several",
-        )),
-    }
+/// The options of the only case, before any file that they name is read. `None` unless there is just one.
+pub fn options(sources: &[Source], flags: &Flags) -> Result<Option<Options>> {
+    Ok(match (sources, &combinations(flags)?.0[..]) {
+        ([Source { options: Ok(base), .. }], [only]) => Some(base.clone().overridden(only)),
+        _ => None,
+    })
 }
 
 impl Selected {

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use super::Status;
 use super::console::{self, Console};
 use super::flags::Flags;
-use super::selection::{self, Selected};
+use super::selection::{self, Selected, Source};
 
 use crate::case::options::Key;
 use crate::case::value::number;
@@ -87,15 +87,15 @@ impl Arguments {
     /// The runs, each series from its coarsest grid to its finest.
     fn cases(&self) -> Result<Vec<Selected>> {
         let mut flags = self.flags.clone();
-        let in_file = selection::file_options(self.case.as_deref(), &flags)?;
-        let given: Vec<Key> = flags.0.iter().map(|flag| flag.0).chain(in_file.keys()).collect();
+        let sources = selection::sources(self.case.as_slice(), &flags);
+        let given: Vec<Key> = flags.0.iter().map(|flag| flag.0).chain(sources.iter().flat_map(Source::keys)).collect();
         if let Some(key) = given.iter().find(|key| key.names_setup() && !KEYS.contains(key)) {
             return Err(Error::new(format!("`{key}` has no meaning for the Euler vortex"), "leave it out"));
         }
         if !given.iter().any(|key| matches!(key, Key::Points | Key::FineToCoarse | Key::CoarseToFine)) {
             flags.0.push((Key::Points, USUAL_GRIDS.into()));
         }
-        let cases = selection::many(self.case.as_slice(), &flags, MOST_RUNS)?;
+        let cases = selection::many(sources, &flags, MOST_RUNS)?;
         cases.iter().try_for_each(|one| {
             one.case
                 .scheme("vortex")

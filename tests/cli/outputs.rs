@@ -152,3 +152,19 @@ fn folders_avoid_the_names_that_windows_reserves() {
         assert!(sandbox.path(&format!("output/case-{name}")).exists());
     }
 }
+
+#[test]
+#[cfg(unix)]
+fn a_case_file_may_be_a_pipe() {
+    use std::io::Write;
+    for command in ["check", "gate", "export", "vortex --points 21"] {
+        let sandbox = Sandbox::new();
+        sandbox.write("case.toml", "order = 2\nname = \"piped\"");
+        let mut piped = sandbox.command(&format!("{command} /dev/stdin"));
+        let mut child = piped.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(sandbox.read("case.toml").as_bytes()).unwrap();
+        let output = String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap();
+        let from_file = sandbox.run(&format!("{command} case.toml")).out;
+        assert!(!output.is_empty() && output.lines().next() == from_file.lines().next(), "{command}: {output}");
+    }
+}
