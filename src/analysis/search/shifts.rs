@@ -17,7 +17,7 @@ use crate::error::Result;
 /// The real shifts, as shares of the spectral radius. Each serves a few decades around it.
 const SHIFTS: [f64; 5] = [3e-7, 1e-4, 1e-9, 1e-2, 1e-11];
 /// The most bytes that one factorisation may hold, and that all may write.
-const MOST_BYTES: f64 = 2.5e9;
+const MOST_BYTES: f64 = 3e9;
 const MOST_TOTAL_BYTES: f64 = 5e9;
 /// What the allocator and the lists of unknowns add to that.
 const OVERHEAD: f64 = 1.2;
@@ -43,8 +43,10 @@ impl<'a> Factoring<'a> {
         if bytes > room.min(self.bytes_left.get()) {
             return None;
         }
-        self.bytes_left.set(self.bytes_left.get() - bytes);
-        Frontal::shifted(plan, shift, room)
+        let factors = Frontal::shifted(plan, shift, room);
+        // Factors that outgrow their room show that late, and those of the next shift would do the same.
+        self.bytes_left.set(if factors.is_some() { self.bytes_left.get() - bytes } else { 0.0 });
+        factors
     }
 }
 
