@@ -12,6 +12,9 @@ use crate::algebra::share;
 
 /// The least share of its column's largest entry that a pivot must have.
 const THRESHOLD: f64 = 0.1;
+/// Above this size the share falls in proportion. A large piece of a grid has many smooth modes, each of
+/// which gives a small pivot, and putting them all off would fill the memory.
+const LARGE_FRONT: f64 = 300.0;
 /// The pivots that are found between two updates by matrix products.
 const PANEL: usize = 32;
 /// Below this many multiplications, threads cost more than they give.
@@ -30,7 +33,8 @@ impl<T: Number> Front<'_, T> {
     /// Takes as many pivots as are safe from the first `ready` rows and columns, and gives their number.
     /// They move to the top left with their parts of L and U, and the Schur complement stays in the rest.
     pub fn eliminate(&mut self, ready: usize) -> usize {
-        let (mut done, mut candidates) = (0, ready);
+        let threshold = THRESHOLD * (LARGE_FRONT / self.rows.len() as f64).min(1.0);
+        let (mut done, mut candidates, mut done_before_round) = (0, ready, 0);
         let mut column = Col::<T>::zeros(self.rows.len());
         while done < candidates {
             let first = done;
@@ -41,7 +45,7 @@ impl<T: Number> Front<'_, T> {
                 update(panel, rest.as_mat_mut());
                 let size = |i: usize| abs1(&column[i]);
                 let pivot = (done..ready).max_by(|&a, &b| size(a).total_cmp(&size(b))).unwrap_or(done);
-                if (ready..column.nrows()).any(|i| THRESHOLD * size(i) > size(pivot)) {
+                if (ready..column.nrows()).any(|i| threshold * size(i) > size(pivot)) {
                     candidates -= 1;
                     swap_cols_idx(self.matrix.rb_mut(), done, candidates);
                     self.columns.swap(done, candidates);
@@ -56,6 +60,10 @@ impl<T: Number> Front<'_, T> {
             }
             let (panel, rest) = self.matrix.rb_mut().get_mut(first.., first..ready).split_at_col_mut(done - first);
             update(panel.rb(), rest);
+            // The new pivots have changed the columns that were put off. Try them again while that pays.
+            if done == candidates && 8 * (done - done_before_round) > ready - done {
+                (candidates, done_before_round) = (ready, done);
+            }
         }
         let (pivots, border) = self.matrix.rb_mut().split_at_col_mut(ready);
         update(pivots.rb().get(.., ..done), border);

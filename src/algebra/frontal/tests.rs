@@ -31,13 +31,21 @@ fn check<T: Number + Into<Complex64>>(matrix: &Sparse, shift: T) {
     let plain = backward_error(matrix, shift.into(), &complex(&solution), &complex(&side));
     factors.solve_adjoint(&side, &mut solution);
     let adjoint = backward_error(&matrix.transposed(), shift.into().conj(), &complex(&solution), &complex(&side));
-    assert!(plain.max(adjoint) < 1e-12, "{} rows: {plain:e} and {adjoint:e}", matrix.rows());
+    assert!(plain.max(adjoint) < 1e-11, "{} rows: {plain:e} and {adjoint:e}", matrix.rows());
 }
 
 #[test]
 fn solutions_have_small_backward_errors() {
     let apart = Sparse::from_entries(5, 5, [(0, 3, 1.0), (3, 0, -1.0), (4, 2, 2.0)]);
-    let matrices = [transport(2), transport(41), scattered(400, 3), scattered(90, 200), Sparse::identity(1), apart];
+    let matrices = [
+        transport(2),
+        transport(41),
+        transport(131),
+        scattered(400, 3),
+        scattered(90, 200),
+        Sparse::identity(1),
+        apart,
+    ];
     for matrix in matrices.iter().chain([&Sparse::identity(7).scaled(0.0)]) {
         check(matrix, 1e-9);
         check(matrix, 0.3);
