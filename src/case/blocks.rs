@@ -97,16 +97,14 @@ fn block(reader: &mut Reader, derivative: Named, (weights_key, weights_path): Na
     let error = norm::relative_error(file.precision, weights.iter().copied());
     let own = matrix.map(|(given, path)| {
         let (matrix, size) = (&given.matrix, weights.len());
-        if (matrix.rows(), matrix.columns()) != (size, size)
-            || !(LARGEST_ENTRY.recip()..LARGEST_ENTRY).contains(&matrix.norm())
-        {
-            let cause = format!(
-                "a {}×{} matrix of size {:.1e} is no derivative for {size} weights",
-                matrix.rows(),
-                matrix.columns(),
-                matrix.norm()
-            );
+        if (matrix.rows(), matrix.columns()) != (size, size) {
+            let shape = format!("{}×{}", matrix.rows(), matrix.columns());
+            let cause = format!("the derivative is {shape}, but {} has {size} weights", weights_path.display());
             return Err(Error::new(cause, "save D and H for the same grid").in_file(path));
+        }
+        if !(LARGEST_ENTRY.recip()..LARGEST_ENTRY).contains(&matrix.norm()) {
+            let cause = format!("the derivative's largest row has the size {:.1e}", matrix.norm());
+            return Err(Error::new(cause, "save it in units that make this 1e-50 to 1e50").in_file(path));
         }
         let largest_entry = crate::algebra::largest(matrix.entries().map(|entry| entry.2.abs()));
         let entries = matrix.entries().map(|entry| *entry.2).filter(|value| value.abs() > 0.05 * largest_entry);

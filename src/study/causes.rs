@@ -75,7 +75,7 @@ pub fn not_preserving(scheme: &Scheme, conditions: &Conditions) -> Option<Explan
             return conditions.wrong_entry.map(of_slip).map(|slip| Explanation { why: format!("{why} {}", slip.why), ..slip });
         }
         (PairSource::Matrices(..), _, Some(sound)) => format!("Give only --{}: its adjoint interpolates too, and is then derived.", sound.key()),
-        (PairSource::Matrices(..), ..) => "Neither matrix has an adjoint that interpolates in this norm. Give your own norm as --weights, or make a pair with `sbpstab design`.".into(),
+        (PairSource::Matrices(..), ..) => "Neither matrix has an adjoint that interpolates in this norm. Give the norm that the pair was made for as --weights, or make a pair for this one with `sbpstab design`.".into(),
         (PairSource::Builtin(_, table, norms), ..) if table.shape.norms != *norms => "Make a pair for your norm with `sbpstab design --weights`.".into(),
         _ => "Use --interpolation sbp.".into(),
     };

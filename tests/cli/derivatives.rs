@@ -87,6 +87,7 @@ fn an_upwind_derivative_gets_a_pair_and_a_proof_on_every_grid() {
     assert!((operators[0][40][22] + 8.0 / 6.0).abs() < 1e-12 && operators[0][40][58].abs() < 1e-12);
 
     write_operator(&sandbox, "c", 12, false);
+    sandbox.refuses("gate --derivative c.d --weights short.h", "12×12, but short.h has 9 weights");
     sandbox.refuses("gate --derivative c.d --weights c.h --operator p.toml", "another norm");
     sandbox.refuses(&format!("gate {own} --operator @tests/data/operator-format1.toml"), "another norm");
     sandbox.refuses("gate --operator p.toml", "--derivative");
