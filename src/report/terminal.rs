@@ -1,5 +1,7 @@
 //! The reports of `spectrum` and `compare`, for people to read.
 
+use num_complex::Complex64;
+
 use super::style::{self, columns, facts, headings, paint, paragraph};
 use super::summary::Summary;
 use crate::algebra::field::Field;
@@ -8,7 +10,6 @@ use crate::analysis::step_limit::Basis;
 use crate::analysis::verdict::Evidence;
 use crate::eigen::Route;
 use crate::figures::{complex, number, rough};
-
 use crate::study::Study;
 
 const RIGHTMOST_SHOWN: usize = 4;
@@ -44,7 +45,10 @@ pub fn spectrum(study: &Study) -> String {
     let named = study.case.name.as_ref().map_or(String::new(), |name| format!("{name}: "));
     let has_pairs = study.case.setup.matrix().is_none_or(|operator| operator.field == Field::Real);
     let rightmost = study.analysis.known_eigenvalues().filter(|z| z.im >= 0.0 || !has_pairs).take(RIGHTMOST_SHOWN);
-    let rightmost = rightmost.enumerate().map(|(k, z)| {
+    // Where the largest real part is only rounding, so are the parts of about its size.
+    let noise = summary.max_real.filter(|_| study.analysis.is_neutral()).map_or(0.0, |real| 4.0 * real.abs());
+    let cleaned = |part: f64| if part.abs() <= noise { 0.0 } else { part };
+    let rightmost = rightmost.map(|z| Complex64::new(cleaned(z.re), cleaned(z.im))).enumerate().map(|(k, z)| {
         (
             if study.analysis.was_searched {
                 "growing mode"
@@ -115,8 +119,16 @@ pub fn comparison(studies: &[Study], summaries: &[Summary]) -> String {
             or_dash(summary.solver, |route| route.to_string()),
         ]
     }));
-    let doubtful = summaries.iter().filter(|summary| summary.evidence != Evidence::Energy);
-    doubtful.fold(columns(&rows), |text, summary| text + "\n" + &paragraph(&summary.name, &explanation(summary)))
+    // Cases with one cause share its paragraph.
+    let mut causes: Vec<(String, Vec<&str>)> = Vec::new();
+    for summary in summaries.iter().filter(|summary| summary.evidence != Evidence::Energy) {
+        let cause = explanation(summary);
+        match causes.iter_mut().find(|(known, _)| *known == cause) {
+            Some((_, names)) => names.push(&summary.name),
+            None => causes.push((cause, vec![&summary.name])),
+        }
+    }
+    causes.iter().fold(columns(&rows), |text, (cause, names)| text + "\n" + &paragraph(&names.join(",\n"), cause))
 }
 
 /// Why, and the remedy.

@@ -136,3 +136,13 @@ fn a_rounded_norm_does_not_excuse_growth_that_the_matrix_resolves() {
         assert_eq!(sandbox.run("gate --matrix m --norm w --json").json()["cases"][0]["verdict"], verdict);
     }
 }
+
+#[test]
+fn reports_show_no_rounding_and_give_a_shared_cause_once() {
+    let sandbox = Sandbox::new();
+    let report = sandbox.run("spectrum --points 9 --coupling characteristic").out;
+    let rightmost = report.lines().find(|line| line.contains("rightmost")).unwrap();
+    assert_eq!(rightmost.split_whitespace().collect::<Vec<_>>(), ["rightmost", "0"]);
+    let table = sandbox.run("compare --points 8,9 --interpolation non-sbp").out;
+    assert!(table.matches("The pair is not").count() == 1 && table.matches("points9-non-sbp-").count() == 2, "{table}");
+}
