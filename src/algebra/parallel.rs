@@ -17,39 +17,63 @@ const MOST_CREDIT: Duration = Duration::from_millis(100);
 const SHORTEST_PAUSE: Duration = Duration::from_millis(100);
 const LONGEST_PAUSE: Duration = Duration::from_millis(3200);
 
+/// A leader that waits for a core during more than this share of a pause has no use for helpers.
+const CROWDED: f64 = 0.2;
+
+/// How long this thread has waited for a core in all. Only Linux says, and elsewhere it stays zero.
+fn queued() -> Duration {
+    let figures = std::fs::read_to_string("/proc/thread-self/schedstat").unwrap_or_default();
+    Duration::from_nanos(figures.split(' ').nth(1).and_then(|figure| figure.parse().ok()).unwrap_or(0))
+}
+
+/// A time in which the leader works alone.
+#[derive(Clone, Copy)]
+struct Pause {
+    since: Instant,
+    /// What `queued` gave then.
+    queued: Duration,
+}
+
 /// What a thread has seen of the teams that it led.
 #[derive(Clone, Copy)]
 struct Record {
     credit: Duration,
-    alone_until: Instant,
-    pause: Duration,
+    pause: Option<Pause>,
+    /// The length of this pause, or of the last.
+    length: Duration,
 }
 
 impl Record {
-    fn new(now: Instant) -> Self {
-        Self { credit: FIRST_CREDIT, alone_until: now, pause: Duration::ZERO }
-    }
+    const NEW: Self = Self { credit: FIRST_CREDIT, pause: None, length: Duration::ZERO };
 
     /// After the team `took` so long for what one thread does `alone`.
-    fn after(self, took: Duration, alone: Duration, now: Instant) -> Self {
+    fn after(self, took: Duration, alone: Duration, pause: impl FnOnce() -> Pause) -> Self {
         if let Some(credit) = (self.credit + alone).checked_sub(took) {
-            let pause = if credit >= MOST_CREDIT { Duration::ZERO } else { self.pause };
-            return Self { credit: credit.min(MOST_CREDIT), pause, ..self };
+            let length = if credit >= MOST_CREDIT { Duration::ZERO } else { self.length };
+            return Self { credit: credit.min(MOST_CREDIT), length, ..self };
         }
-        let pause = (2 * self.pause).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
-        Self { pause, ..Self::new(now + pause) }
+        Self { pause: Some(pause()), length: (2 * self.length).clamp(SHORTEST_PAUSE, LONGEST_PAUSE), ..Self::NEW }
+    }
+
+    /// Ends a pause that is over, or renews it if the cores are still crowded.
+    fn at(self, now: Instant, queued: impl FnOnce() -> Duration) -> Self {
+        let Some(ended) = self.pause.filter(|pause| now >= pause.since + self.length) else { return self };
+        let next = Pause { since: now, queued: queued() };
+        let is_crowded = next.queued.saturating_sub(ended.queued) > (now - ended.since).mul_f64(CROWDED);
+        Self { pause: is_crowded.then_some(next), ..self }
     }
 }
 
 thread_local! {
-    static RECORD: Cell<Record> = Cell::new(Record::new(Instant::now()));
+    static RECORD: Cell<Record> = const { Cell::new(Record::NEW) };
     /// Set during work that is too small to share.
     static IS_SMALL: Cell<bool> = const { Cell::new(false) };
 }
 
 /// The threads that are worth using now.
 fn threads() -> usize {
-    if IS_SMALL.get() || RECORD.get().alone_until > Instant::now() { 1 } else { rayon::current_num_threads() }
+    RECORD.set(RECORD.get().at(Instant::now(), queued));
+    if IS_SMALL.get() || RECORD.get().pause.is_some() { 1 } else { rayon::current_num_threads() }
 }
 
 /// faer's parallelism for the thread pool that the caller runs in.
@@ -111,7 +135,8 @@ pub fn share<I: Iterator + Send>(items: I, work: impl Fn(I::Item) + Sync) {
     });
     // Items differ in size, but time beyond twice that at the best thread's pace was most likely a stall.
     let alone = busy.into_inner().min(best_pace.into_inner().saturating_mul(2 * count.into_inner()));
-    RECORD.set(RECORD.get().after(start.elapsed(), Duration::from_nanos(alone), Instant::now()));
+    let pause = || Pause { since: Instant::now(), queued: queued() };
+    RECORD.set(RECORD.get().after(start.elapsed(), Duration::from_nanos(alone), pause));
 }
 
 /// Runs `work` compiled for the widest vectors that this processor has. That reaches only what is
@@ -125,24 +150,31 @@ pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
 mod tests {
     use super::*;
 
+    /// After the team took so many milliseconds for what takes so many alone.
+    fn after(record: Record, took: u64, alone: u64) -> Record {
+        let pause = || Pause { since: Instant::now(), queued: Duration::ZERO };
+        record.after(Duration::from_millis(took), Duration::from_millis(alone), pause)
+    }
+
     #[test]
     fn a_team_that_gains_on_the_whole_outlasts_its_stalls() {
-        let (start, milliseconds) = (Instant::now(), Duration::from_millis);
-        let round = |record: Record, _| {
-            record.after(milliseconds(50), milliseconds(100), start).after(milliseconds(41), milliseconds(1), start)
-        };
-        assert_eq!((0..100).fold(Record::new(start), round).alone_until, start);
+        assert!((0..100).fold(Record::NEW, |record, _| after(after(record, 50, 100), 41, 1)).pause.is_none());
     }
 
     #[test]
     fn a_team_that_loses_pauses_for_longer_and_longer_until_it_gains_again() {
-        let (start, milliseconds) = (Instant::now(), Duration::from_millis);
-        let stalled = |record: Record| record.after(milliseconds(200), milliseconds(1), record.alone_until);
-        let records: Vec<Record> =
-            std::iter::successors(Some(stalled(Record::new(start))), |&record| Some(stalled(record))).take(7).collect();
-        let pauses: Vec<u128> = records.iter().map(|record| record.pause.as_millis()).collect();
-        assert_eq!(pauses, [100, 200, 400, 800, 1600, 3200, 3200]);
-        let recovered = records[6].after(milliseconds(100), milliseconds(200), records[6].alone_until);
-        assert_eq!(stalled(recovered).pause, SHORTEST_PAUSE);
+        let stalled = |&record: &Record| Some(after(record, 200, 1));
+        let records: Vec<Record> = std::iter::successors(stalled(&Record::NEW), stalled).take(7).collect();
+        let lengths: Vec<u128> = records.iter().map(|record| record.length.as_millis()).collect();
+        assert_eq!(lengths, [100, 200, 400, 800, 1600, 3200, 3200]);
+        assert_eq!(after(after(records[6], 100, 200), 200, 1).length, SHORTEST_PAUSE);
+    }
+
+    #[test]
+    fn a_pause_ends_in_its_time_unless_the_leader_itself_waits_for_a_core() {
+        let (paused, milliseconds) = (after(Record::NEW, 200, 1), Duration::from_millis);
+        let since = paused.pause.unwrap().since;
+        let goes_on = |passed, queued| paused.at(since + milliseconds(passed), || milliseconds(queued)).pause.is_some();
+        assert_eq!([goes_on(50, 0), goes_on(110, 5), goes_on(110, 50)], [true, false, true]);
     }
 }
