@@ -51,7 +51,8 @@ pub fn paragraph(label: &str, text: &str) -> String {
 /// The same behind a margin of so many spaces.
 pub fn indented(margin: usize, label: &str, text: &str) -> String {
     const WIDTH: usize = 100;
-    let (mut wrapped, mut used) = (" ".repeat(margin) + &paint(HEADING, format!("{label}:")), margin + label.len() + 1);
+    let mut wrapped = " ".repeat(margin) + &paint(HEADING, format!("{label}:"));
+    let mut used = margin + label.lines().last().unwrap_or_default().chars().count() + 1;
     for word in text.split(' ') {
         let length = word.chars().count() + 1;
         if used + length > WIDTH {
@@ -62,4 +63,16 @@ pub fn indented(margin: usize, label: &str, text: &str) -> String {
         used += length;
     }
     wrapped + "\n"
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_last_line_of_a_label_takes_room_from_the_text() {
+        let label = format!("{},\n{}", "a".repeat(90), "λ".repeat(90));
+        let text = anstream::adapter::strip_str(&paragraph(&label, "fits wrapped")).to_string();
+        assert_eq!(text, format!("{label}: fits\n  wrapped\n"));
+    }
 }
