@@ -5,6 +5,8 @@
 //! added up, and while it loses, the leader works alone. The pieces and the results stay the same.
 
 use std::cell::Cell;
+use std::fs::File;
+use std::io::Read;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -22,7 +24,10 @@ const CROWDED: f64 = 0.2;
 
 /// How long this thread has waited for a core in all. Only Linux says, and elsewhere it stays zero.
 fn queued() -> Duration {
-    let figures = std::fs::read_to_string("/proc/thread-self/schedstat").unwrap_or_default();
+    // On the stack, since `share` must not allocate. The file holds three 64-bit numbers.
+    let mut bytes = [0; 64];
+    let length = File::open("/proc/thread-self/schedstat").and_then(|mut file| file.read(&mut bytes)).unwrap_or(0);
+    let figures = str::from_utf8(&bytes[..length]).unwrap_or_default();
     Duration::from_nanos(figures.split(' ').nth(1).and_then(|figure| figure.parse().ok()).unwrap_or(0))
 }
 
@@ -72,8 +77,11 @@ thread_local! {
 
 /// The threads that are worth using now.
 fn threads() -> usize {
+    if IS_SMALL.get() {
+        return 1;
+    }
     RECORD.set(RECORD.get().at(Instant::now(), queued));
-    if IS_SMALL.get() || RECORD.get().pause.is_some() { 1 } else { rayon::current_num_threads() }
+    if RECORD.get().pause.is_some() { 1 } else { rayon::current_num_threads() }
 }
 
 /// faer's parallelism for the thread pool that the caller runs in.
