@@ -106,13 +106,19 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn run(&self) -> Result<Option<Found>> {
-        if let Some(found) = self.by_steps(Attempt::QUICK)? {
+        if let Some(found) = self.by_steps(Attempt::quick())? {
             return Ok(Some(found));
         }
         if let Some(found) = self.by_real_shifts()? {
             return Ok(Some(found));
         }
-        self.by_steps(Attempt::THOROUGH)
+        // Leapfrog damps no frequency.
+        if self.region != Region::NegativeAxis
+            && let Some(found) = self.by_steps(Attempt::sharp(self.products))?
+        {
+            return Ok(Some(found));
+        }
+        self.by_steps(Attempt::thorough())
     }
 
     /// The mode with these vectors, if they have converged and it grows.

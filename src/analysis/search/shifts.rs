@@ -24,6 +24,9 @@ const OVERHEAD: f64 = 1.2;
 /// The residual, over the eigenvalue of the inverse, that is enough.
 const RESIDUAL: f64 = 1e-7;
 
+/// At the end of a band the eigenvalues crowd together, and it takes several shifts to single one out.
+const MOST_APPROACHES: usize = 3;
+
 /// Factors shifts of a matrix while the budget lasts.
 pub struct Factoring<'a> {
     matrix: &'a Sparse,
@@ -85,16 +88,24 @@ impl Search<'_> {
         Ok(None)
     }
 
-    /// Makes a rough mode exact, with a shift to its Rayleigh quotient.
+    /// Makes a rough mode exact, with shifts to its Rayleigh quotient.
     pub(super) fn by_shift_to(&self, rough: &Mat<Complex64>) -> Result<Option<Found>> {
         (self.progress)("search: closing in", 0.0);
-        let shift = (rough.adjoint() * self.matrix.image(rough.as_ref()))[(0, 0)] / rough.squared_norm_l2();
-        let Some(factors) = self.factoring.shifted(shift) else { return Ok(None) };
-        let sides = invert(&factors, rough.col_as_slice(0), &|ritz| Some(ritz.value.norm()))?;
         // The real form has each eigenvalue with its conjugate. Any real mix of the two is the complex mode.
         let mode = |vector: &Mat<Complex64>| {
             ColRef::<Complex64>::from_slice(cast_slice(&real_mix(vector))).as_mat().to_owned()
         };
-        Ok(self.judge(sides.map(|sides| Sides { right: mode(&sides.right), left: mode(&sides.left) })))
+        let mut rough = rough.clone();
+        for _ in 0..MOST_APPROACHES {
+            let shift = (rough.adjoint() * self.matrix.image(rough.as_ref()))[(0, 0)] / rough.squared_norm_l2();
+            let Some(factors) = self.factoring.shifted(shift) else { break };
+            let rating = |ritz: &Ritz| Some(ritz.value.norm());
+            let Some(sides) = invert(&factors, rough.col_as_slice(0), &rating)? else { break };
+            rough = mode(&sides.right);
+            if let Some(found) = self.judge(Some(Sides { right: rough.clone(), left: mode(&sides.left) })) {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
     }
 }

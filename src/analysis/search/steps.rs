@@ -19,20 +19,49 @@ const WORTH_FACTORS: usize = 200;
 /// The residual at which a mode is known well enough to aim a shift at it.
 const ROUGH: f64 = 1e-2;
 
+/// The exponential's series to this degree is stable on the imaginary axis up to 3.38, and damps by less
+/// than 1e-4 of the spectral radius up to 3.
+const SHARP_DEGREE: usize = 12;
+/// In so many products with such steps, a mode that grows at 0.1% of the radius gains a factor of e³⁰.
+const SHARP_PRODUCTS: f64 = 1.4e5;
+
 /// How long to wait for growth, and with which steps.
-#[derive(Clone, Copy)]
 pub struct Attempt {
-    /// The share of the longest stable step.
-    length: f64,
+    /// The stability polynomial, and the step times the spectral radius.
+    polynomial: Vec<f64>,
+    step: f64,
+    /// The same step for a wave without damping, as a share of leapfrog's longest.
+    leapfrog_step: f64,
     /// The share of all products that may be spent, and the share after which a decaying solution is given up.
     budget: f64,
     patience: f64,
 }
 
 impl Attempt {
-    pub const QUICK: Self = Self { length: 1.0, budget: 0.02, patience: 0.003 };
-    /// Shorter steps damp high frequencies far less.
-    pub const THOROUGH: Self = Self { length: 0.6, budget: 0.2, patience: 0.2 };
+    pub fn quick() -> Self {
+        Self { polynomial: RK4.into(), step: 2.6, leapfrog_step: 1.0, budget: 0.02, patience: 0.003 }
+    }
+
+    /// For the highest frequencies, which RK4 damps at a sixth of the radius. `products` is the whole budget.
+    pub fn sharp(products: f64) -> Self {
+        let series = (1..=SHARP_DEGREE).scan(1.0, |term, k| {
+            *term /= k as f64;
+            Some(*term)
+        });
+        let budget = (SHARP_PRODUCTS / products).min(0.5);
+        Self {
+            polynomial: [1.0].into_iter().chain(series).collect(),
+            step: 3.0,
+            budget,
+            patience: budget,
+            ..Self::quick()
+        }
+    }
+
+    /// Shorter steps damp the middle frequencies far less.
+    pub fn thorough() -> Self {
+        Self { step: 2.6 * 0.6, leapfrog_step: 0.6f64.sqrt(), budget: 0.2, patience: 0.2, ..Self::quick() }
+    }
 }
 
 /// A filter on one matrix, and on its transpose.
@@ -45,14 +74,15 @@ struct Stepper<'a> {
 
 impl Search<'_> {
     /// Takes time steps until the solution grows.
-    pub(super) fn by_steps(&self, Attempt { length, budget, patience }: Attempt) -> Result<Option<Found>> {
+    pub(super) fn by_steps(&self, attempt: Attempt) -> Result<Option<Found>> {
+        let Attempt { polynomial, step, leapfrog_step, budget, patience } = attempt;
         let given = self.matrix.matrix;
         let (filter, shifted) = match self.region {
             Region::NegativeAxis => (
                 Filter::Chebyshev,
-                Some(Sparse::identity(given.rows()).plus(&given.scaled(2.0 * length.sqrt() / self.radius))),
+                Some(Sparse::identity(given.rows()).plus(&given.scaled(2.0 * leapfrog_step / self.radius))),
             ),
-            _ => (Filter::Steps { polynomial: &RK4, length: 2.6 * length / self.radius }, None),
+            _ => (Filter::Steps { polynomial: &polynomial, length: step / self.radius }, None),
         };
         let matrix = shifted.as_ref().unwrap_or(given);
         let stepper = Stepper { filter, matrix, forward: Sliced::new(matrix), backward: OnceCell::new() };
@@ -102,14 +132,17 @@ impl Search<'_> {
             map(stepper.backward.get_or_init(|| Sliced::new(&stepper.matrix.transposed())), x, image)
         };
         let rating = &|ritz: &Ritz| Some(ritz.value.norm() - ritz.residual).filter(|&size| size > 1.0);
-        let mut start = grown.to_vec();
-        if stride * stepper.filter.products() >= WORTH_FACTORS {
-            let Some(rough) = follow(grown, forward, Goal { rating, residual: ROUGH })? else { return Ok(None) };
-            if let Some(found) = self.by_shift_to(&rough.vector)? {
-                return Ok(Some(found));
-            }
-            start = real_mix(&rough.vector);
+        let is_long = stride * stepper.filter.products() >= WORTH_FACTORS;
+        let fine = Goal { rating, residual: 0.1 * CONVERGED };
+        if !is_long && let Some(found) = self.judge(both_sides(grown, forward, backward, fine)?) {
+            return Ok(Some(found));
         }
-        Ok(self.judge(both_sides(&start, forward, backward, Goal { rating, residual: 0.1 * CONVERGED })?))
+        // Only a shift singles out a mode that has close neighbours.
+        let Some(rough) = follow(grown, forward, Goal { rating, residual: ROUGH })? else { return Ok(None) };
+        let found = self.by_shift_to(&rough.vector)?;
+        if found.is_some() || !is_long {
+            return Ok(found);
+        }
+        Ok(self.judge(both_sides(&real_mix(&rough.vector), forward, backward, fine)?))
     }
 }
