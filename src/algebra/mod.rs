@@ -3,6 +3,7 @@
 pub mod affine;
 pub mod buffer;
 pub mod cholesky;
+pub mod compensated;
 pub mod complex;
 pub mod definite;
 pub mod dense;

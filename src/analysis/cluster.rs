@@ -10,6 +10,10 @@ use super::rounding::{ARITHMETIC, MOST_MAGNIFIED, ROUNDING, Uncertain, weighted}
 use crate::algebra::complex::spectral_norm;
 use crate::algebra::{largest, least};
 
+/// A coupling of this many errors shows a Jordan block. Balancing can turn rounding into its own square
+/// root, which is nearly as much.
+const CLEAR_COUPLING: f64 = 1e6;
+
 /// An orthonormal basis X of a right invariant subspace, and the basis Y of the left one with Yᴴ X = I.
 pub struct Bases {
     pub right: Mat<Complex64>,
@@ -157,7 +161,9 @@ impl Cluster {
                 return as_mean(Finding::Neutral);
             }
             (false, _) if region.excess(mean).abs() <= error && accuracy.condition < MOST_MAGNIFIED.powi(2) => {
-                return Examined { value: mean, finding: Finding::Doubtful(Doubt::Defective), ..outermost };
+                let is_clear = self.coupling > CLEAR_COUPLING * accuracy.computed;
+                let doubt = if is_clear { Doubt::Defective } else { Doubt::PerhapsDefective };
+                return Examined { value: mean, finding: Finding::Doubtful(doubt), ..outermost };
             }
             (false, _) if region.excess(mean) > accuracy.computed => Finding::Doubtful(Doubt::Rounded),
             _ => Finding::Doubtful(Doubt::IllConditioned),

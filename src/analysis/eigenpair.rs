@@ -36,6 +36,8 @@ impl Accuracy {
 pub enum Doubt {
     /// A Jordan block lies on the axis.
     Defective,
+    /// The same, but its coupling is so weak that magnified rounding could be the cause.
+    PerhapsDefective,
     /// Rounding moves the eigenvalue too far.
     IllConditioned,
     /// It grows as given, but the few digits of the input may be the cause.

@@ -2,11 +2,14 @@
 //!
 //! F lies below a diagonal Σ exactly when Σ − F has a Cholesky factor. Only the rows in which F is more
 //! than rounding take part, so for a scheme without viscosity the work is that of the interface.
+//!
+//! With a full norm W, a diagonal allowance would be huge beside W's soft directions. Σ is then the
+//! symmetric part of W times that diagonal, so that what is proved is the estimate for M less its rounding.
 
 use std::cell::{OnceCell, RefCell};
 
 use super::norm::FullNorm;
-use super::rounding::{MOST_MAGNIFIED, ROUNDING};
+use super::rounding::{ARITHMETIC, ROUNDING};
 use crate::algebra::cholesky::Cholesky;
 use crate::algebra::{Sparse, largest, least};
 use crate::eigen::faer_solvers;
@@ -23,11 +26,11 @@ pub struct Form {
     upper: Option<Sparse>,
     /// The entries of W in the same places, unless W is the identity.
     metric: Option<Vec<f64>>,
-    /// Where W is nearly singular, rounding of F could hide fast growth. It may then hide only this rate.
-    most_hidden: Option<f64>,
     live: Vec<usize>,
     /// How much of each live row rounding explains.
     allowances: Vec<f64>,
+    /// The size of each live row.
+    sizes: Vec<f64>,
     /// A bound on the largest eigenvalue beyond rounding.
     pub gershgorin: f64,
     cholesky: OnceCell<Option<RefCell<Cholesky>>>,
@@ -42,8 +45,8 @@ impl Form {
         sizes: &[f64],
         norm: Option<&FullNorm>,
     ) -> Self {
-        let is_nearly_singular = norm.is_some_and(|norm| norm.least * MOST_MAGNIFIED < 1.0);
-        let negligible = if is_nearly_singular { 0.0 } else { ROUNDING / 32.0 };
+        let softest = norm.map_or(1.0, |norm| norm.least);
+        let (negligible, kept) = (softest * ROUNDING / 32.0, (1.0 - 0.25 * softest) * ROUNDING);
         let roots: Vec<f64> = sizes.iter().map(|size| size.sqrt()).collect();
         // Tiny entries are left out, and paid for from their rows' share of the rounding.
         let (mut unspent, mut discs, mut entries) = (vec![ROUNDING; sizes.len()], vec![0.0; sizes.len()], Vec::new());
@@ -53,7 +56,7 @@ impl Form {
                 return;
             }
             let share = entry.abs() / (roots[i] * roots[j]);
-            if share <= negligible && unspent[i].min(unspent[j]) > 0.75 * ROUNDING {
+            if share <= negligible && unspent[i].min(unspent[j]) > kept {
                 unspent[i] -= share;
                 unspent[j] -= if i < j { share } else { 0.0 };
                 return;
@@ -65,8 +68,11 @@ impl Form {
             }
         });
         let allowance = |i: usize| unspent[i] * sizes[i];
-        let beyond = |(i, disc): (usize, &f64)| if is_nearly_singular { *disc } else { disc - allowance(i) };
-        let gershgorin = largest(discs.iter().enumerate().map(beyond)) / norm.map_or(1.0, |norm| norm.least);
+        let beyond = |i: usize| match norm {
+            None => discs[i] - allowance(i),
+            Some(_) => (discs[i] + ARITHMETIC * matrix.at(i, i).abs() - 0.75 * softest * allowance(i)) / softest,
+        };
+        let gershgorin = largest((0..sizes.len()).map(beyond));
         let mut places = vec![if norm.is_some() { 0 } else { u32::MAX }; sizes.len()];
         entries.iter().flat_map(|&(i, j, _)| [i, j]).for_each(|row| places[row] = 0);
         let live: Vec<usize> = (0..sizes.len()).filter(|&row| places[row] == 0).collect();
@@ -81,11 +87,10 @@ impl Form {
         let metric = norm
             .zip(upper.as_ref())
             .map(|(norm, upper)| upper.entries().map(|(i, j, _)| norm.matrix.at(i, j)).collect());
-        let most_hidden = is_nearly_singular.then(|| MOST_MAGNIFIED * ROUNDING * largest(sizes.iter().copied()));
         Self {
             upper,
             metric,
-            most_hidden,
+            sizes: live.iter().map(|&row| sizes[row]).collect(),
             allowances: live.iter().map(|&row| allowance(row)).collect(),
             live,
             gershgorin,
@@ -98,33 +103,40 @@ impl Form {
         Some((upper, self.cholesky.get_or_init(|| Cholesky::for_pattern(upper).map(RefCell::new)).as_ref()?))
     }
 
-    /// Whether F is at most `rate` · W plus the diagonal that `extra` gives for each live row.
-    fn is_below(&self, rate: f64, extra: impl Fn(usize) -> f64) -> Option<bool> {
+    /// Whether F is at most `rate` · W, plus so many times its `rounding`, plus an `extra` diagonal.
+    fn is_below(&self, rate: f64, rounding: f64, extra: impl Fn(usize) -> f64) -> Option<bool> {
         let (upper, cholesky) = self.cholesky()?;
-        let values = upper.entries().enumerate().map(|(place, (i, j, entry))| match &self.metric {
-            _ if i == j => rate + extra(i) - entry,
-            Some(metric) => rate * metric[place] - entry,
+        let on_diagonal = |i: usize, entry: f64| rate + (rounding * self.allowances[i] + extra(i)) - entry;
+        let values = upper.entries().enumerate().map(|(place, (i, j, &entry))| match &self.metric {
+            None if i == j => on_diagonal(i, entry),
             None => -entry,
+            // The factorisation's own rounding could hide growth along a soft direction, so it is paid for.
+            // A row that is all zeros does no harm, but needs a pivot.
+            Some(_) if i == j => (1.0 - ARITHMETIC) * on_diagonal(i, entry) + f64::MIN_POSITIVE,
+            Some(metric) => {
+                (rate + rounding * ROUNDING * self.sizes[i].midpoint(self.sizes[j])) * metric[place] - entry
+            }
         });
         Some(cholesky.borrow_mut().factorises(values))
     }
 
     /// Whether no eigenvalue exceeds `rate` by more than rounding. `None` if F is too large to factor.
     pub fn is_at_most(&self, rate: f64) -> Option<bool> {
-        Some(self.gershgorin <= rate || (self.is_below(rate, |row| self.allowances[row])? && self.hides_little(rate)))
-    }
-
-    fn hides_little(&self, rate: f64) -> bool {
-        self.most_hidden.is_none_or(|most| self.is_below(rate + most, |_| 0.0) == Some(true))
+        let discs_suffice = self.gershgorin <= rate;
+        // Against a full norm the discs are the cruder test, and only stand in.
+        if discs_suffice && self.metric.is_none() {
+            return Some(true);
+        }
+        self.is_below(rate, 1.0, |_| 0.0).or(discs_suffice.then_some(true))
     }
 
     /// Whether F, which has so many rows, is negative definite by more than rounding.
     pub fn is_negative(&self, rows: usize) -> bool {
-        self.live.len() == rows && self.is_below(0.0, |row| -self.allowances[row]) == Some(true)
+        self.live.len() == rows && self.is_below(-f64::MIN_POSITIVE * 2.0, -1.0, |_| 0.0) == Some(true)
     }
 
-    /// The same if entry (i, j) may be off by `bound`, up to `most` for a whole row.
-    pub fn is_excused(&self, rate: f64, bound: impl Fn(usize, usize) -> f64, most: impl Fn(usize) -> f64) -> bool {
+    /// The same if entry (i, j) may be off by `bound`, up to the share `most` of a row's size.
+    pub fn is_excused(&self, rate: f64, bound: impl Fn(usize, usize) -> f64, most: f64) -> bool {
         let mut excuses = vec![0.0; self.live.len()];
         // Entries that cancel exactly were rounded alike, so only live entries earn an excuse.
         for (i, j, entry) in self.upper.iter().flat_map(Sparse::entries) {
@@ -132,8 +144,8 @@ impl Form {
             excuses[i] += excuse;
             excuses[j] += if i < j { excuse } else { 0.0 };
         }
-        self.is_below(rate, |row| self.allowances[row] + excuses[row].min(most(self.live[row]))) == Some(true)
-            && self.hides_little(rate)
+        let hides_little = || self.metric.is_none() || self.is_below(rate, most / ROUNDING, |_| 0.0) == Some(true);
+        self.is_below(rate, 1.0, |row| excuses[row].min(most * self.sizes[row])) == Some(true) && hides_little()
     }
 
     /// The largest eigenvalue, from above, of an F that is known to have a positive one.
@@ -156,11 +168,8 @@ impl Form {
         for _ in 0..((WORK / work) as usize).clamp(5, MOST_BISECTIONS) {
             let middle = low.sqrt() * high.sqrt();
             // Only the factorisation's own rounding is allowed for, so that the result is a bound.
-            *if self.is_below(middle, |row| self.allowances[row] * (f64::EPSILON / ROUNDING)) == Some(true) {
-                &mut high
-            } else {
-                &mut low
-            } = middle;
+            *if self.is_below(middle, f64::EPSILON / ROUNDING, |_| 0.0) == Some(true) { &mut high } else { &mut low } =
+                middle;
         }
         high
     }

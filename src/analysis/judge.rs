@@ -8,7 +8,7 @@ use super::operator::Rounding;
 use super::problem::Problem;
 use super::region::Region;
 use super::resonance::Network;
-use super::rounding::{ROUNDING, Uncertain};
+use super::rounding::{GRADED, ROUNDING, Uncertain};
 use super::survey::{Survey, Surveyor};
 use crate::algebra::field::Field;
 use crate::algebra::{Progress, least};
@@ -46,7 +46,7 @@ impl Standing {
         let is_accepted = |error: f64| tolerance.is_some_and(|most| region.most_growth(examined.value, error) <= most);
         match examined.finding {
             Finding::Decays | Finding::Neutral => Self::Sound,
-            Finding::Doubtful(Doubt::Defective) => Self::Open,
+            Finding::Doubtful(Doubt::Defective | Doubt::PerhapsDefective) => Self::Open,
             _ if is_accepted(examined.accuracy.computed) => Self::Tolerated,
             Finding::Grows if region.growth(examined.value) > tolerance.unwrap_or(0.0) => Self::Growing,
             _ => Self::Open,
@@ -76,14 +76,19 @@ impl Judge<'_> {
         let (mut examined, mut neutral) = (Vec::new(), Vec::new());
         for block in 0..self.blocks.len() {
             let is_linked = network.is_linked(block);
-            let survey = match fastest.iter().find(|z| !is_linked && z.block == block) {
-                Some(&outermost) if self.is_dissipative(block) => {
-                    let unknown =
-                        Examined { value: outermost.value, accuracy: Accuracy::UNKNOWN, finding: Finding::Neutral };
-                    let found = self.alone(outermost, spectrum).unwrap_or(unknown);
-                    Survey { examined: vec![Examined { finding: Finding::Neutral, ..found }], ..Survey::default() }
+            let outermost = fastest.iter().copied().find(|z| !is_linked && z.block == block);
+            let survey = match outermost {
+                Some(outermost) if self.is_worth_a_shortcut(block) && self.is_dissipative(block) => {
+                    self.vouched_for(outermost, spectrum)
                 }
-                _ => self.survey(block, is_linked, spectrum)?,
+                _ => {
+                    let survey = self.survey(block, is_linked, spectrum)?;
+                    let is_open = survey.examined.iter().map(|one| self.standing(one)).max() == Some(Standing::Open);
+                    match outermost.filter(|_| is_open && self.is_dissipative(block)) {
+                        Some(outermost) => self.vouched_for(outermost, spectrum),
+                        None => survey,
+                    }
+                }
             };
             examined.extend(survey.examined);
             neutral.push(survey.neutral);
@@ -101,8 +106,7 @@ impl Judge<'_> {
 
     /// Computes again the slow eigenvalues that stiff rows have drowned, where no verdict needs them.
     pub fn refine(&self, spectrum: &mut Spectrum) -> Result<()> {
-        let is_graded = |rows: Uncertain| rows.heaviest() > VERY_GRADED * rows.lightest();
-        let mut graded = (0..self.blocks.len()).filter(|&block| is_graded(self.uncertain(block)));
+        let mut graded = (0..self.blocks.len()).filter(|&block| self.is_very_graded(block));
         graded.try_for_each(|block| self.survey(block, false, spectrum).map(drop))
     }
 
@@ -132,16 +136,47 @@ impl Judge<'_> {
         Ok(survey)
     }
 
+    /// A survey is cheap for a small block, and needed for the slow eigenvalues of a very graded one.
+    fn is_worth_a_shortcut(&self, block: usize) -> bool {
+        self.blocks[block].matrix.rows() >= LARGE_BLOCK && !self.is_very_graded(block)
+    }
+
+    fn is_very_graded(&self, block: usize) -> bool {
+        let rows = self.uncertain(block);
+        rows.heaviest() > VERY_GRADED * rows.lightest()
+    }
+
     /// Balancing may have found the norm that the user did not give. The energy estimate then speaks for all.
     fn is_dissipative(&self, block: usize) -> bool {
-        let matrix = &self.blocks[block].matrix;
-        matrix.rows() >= LARGE_BLOCK && {
-            let rows = self.uncertain(block);
-            let is_symmetric = || matrix.minus(&matrix.transposed()).norm() <= ROUNDING * rows.lightest();
-            rows.heaviest() <= VERY_GRADED * rows.lightest()
-                && (self.problem.region != Region::NegativeAxis || is_symmetric())
-                && Form::symmetric_part(matrix, |_, _| 1.0, &rows.rows, None).is_at_most(0.0) == Some(true)
-        }
+        let (matrix, sizes) = (&self.blocks[block].matrix, self.uncertain(block).rows);
+        let is_symmetric = || {
+            let skew = matrix.minus(&matrix.transposed());
+            skew.map(|i, j, value| value / (sizes[i].sqrt() * sizes[j].sqrt())).norm() <= ROUNDING
+        };
+        (self.problem.region != Region::NegativeAxis || is_symmetric())
+            && Form::symmetric_part(matrix, |_, _| 1.0, &sizes, None).is_at_most(0.0) == Some(true)
+    }
+
+    /// What stands for the survey of a dissipative block.
+    fn vouched_for(&self, outermost: Eigenvalue, spectrum: &Spectrum) -> Survey {
+        let unknown = Examined { value: outermost.value, accuracy: Accuracy::UNKNOWN, finding: Finding::Neutral };
+        let found = self.alone(outermost, spectrum).unwrap_or(unknown);
+        Survey { examined: vec![Examined { finding: Finding::Neutral, ..found }], ..Survey::default() }
+    }
+
+    /// Whether an eigenvalue is zero to its own error. `rounding` is that of the heaviest row.
+    pub fn has_zero(&self, spectrum: &Spectrum, rounding: f64) -> bool {
+        let mut near: Vec<&Eigenvalue> = spectrum.eigenvalues.iter().filter(|z| z.value.norm() <= rounding).collect();
+        near.sort_by(|a, b| a.value.norm().total_cmp(&b.value.norm()));
+        let mut tried = std::collections::HashSet::new();
+        near.into_iter().filter(|z| tried.insert(z.block)).any(|z| {
+            let matrix = self.uncertain(z.block);
+            z.value.norm() <= GRADED * ROUNDING * matrix.lightest()
+                || Vectors::of(matrix.matrix, z.value).is_none_or(|vectors| {
+                    let found = vectors.examine(&matrix, self.problem.region, 0.0);
+                    found.value.norm() <= found.accuracy.error()
+                })
+        })
     }
 
     /// One eigenvalue by inverse iteration. `None` if that does not confirm its computed value.

@@ -15,6 +15,9 @@ pub const BATCH: usize = 256;
 /// The members of a split Jordan block lie up to π first-order errors from their neighbours' midpoint.
 pub const MARGIN: f64 = 4.0;
 
+/// So many ways to part the slow eigenvalues from the stiff ones are tried.
+const MOST_SLOW_GROUPS: usize = 3;
+
 /// The block, or its restriction to its slow eigenvalues.
 pub struct Level {
     pub schur: Schur,
@@ -43,16 +46,23 @@ impl Level {
         least(others.flat_map(|other| group.iter().map(move |&own| (self.values[own] - self.values[other]).l1_norm())))
     }
 
-    /// The eigenvalues far below the size of the rows, up to the widest gap there.
-    pub fn slow_group(&self) -> Option<Vec<usize>> {
+    /// Groups of eigenvalues far below the size of the rows. The first ends at the widest gap there, and
+    /// each further one at the widest gap within the one before.
+    pub fn slow_groups(&self) -> Vec<Vec<usize>> {
         let mut places: Vec<usize> = (0..self.values.len()).collect();
         places.sort_by(|&a, &b| self.values[a].norm().total_cmp(&self.values[b].norm()));
         let share = |count: usize| (self.values[places[count]].norm() / self.size).max(f64::EPSILON);
-        let cuts = (1..places.len()).filter(|&count| share(count - 1) <= 1e-3 && share(count) >= 1e-6);
-        let count = cuts.max_by(|&a, &b| (share(a) / share(a - 1)).total_cmp(&(share(b) / share(b - 1))))?;
-        places.truncate(count);
-        places.sort_unstable();
-        Some(places)
+        let widest_gap_below = |end: usize| {
+            let cuts = (1..end).filter(|&count| share(count - 1) <= 1e-3 && share(count) >= 1e-6);
+            cuts.max_by(|&a, &b| (share(a) / share(a - 1)).total_cmp(&(share(b) / share(b - 1))))
+        };
+        let counts = std::iter::successors(widest_gap_below(places.len()), |&count| widest_gap_below(count));
+        let group = |count: usize| {
+            let mut group = places[..count].to_vec();
+            group.sort_unstable();
+            group
+        };
+        counts.take(MOST_SLOW_GROUPS).map(group).collect()
     }
 
     /// Whether no change of this size can carry an eigenvalue from `value` to the edge of the region.

@@ -12,7 +12,7 @@ pub mod operator;
 mod problem;
 mod region;
 mod resonance;
-mod rounding;
+pub mod rounding;
 mod search;
 pub mod step_limit;
 mod steps;

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use super::operator::{Operator, System};
-use super::weighted::Weighted;
+use super::weighted::{Part, Weighted};
 use crate::algebra::Sparse;
 
 /// A number for each unknown, in no particular unit.
@@ -22,13 +22,13 @@ impl Mode {
             u.iter().zip(matrix.apply(u)).map(|(u, image)| (factor * u.conj() * image).re).collect()
         };
         let main = Weighted::new(operator, operator.main_term());
-        let mut production = work(main.part(1.0), Complex64::ONE);
+        let mut production = work(main.part(Part::Symmetric), Complex64::ONE);
         // A wave with negative potential energy needs no source: it grows where it is. Any other is fed
         // by the skew part of W M, or by the damping.
         if operator.system == System::SecondOrder && production.iter().sum::<f64>() <= 0.0 {
-            production = work(main.part(-1.0), exponent.conj());
+            production = work(main.part(Part::Skew), exponent.conj());
             if let Some(term) = operator.damping_term() {
-                let gains = work(Weighted::new(operator, term).part(1.0), exponent.norm_sqr().into());
+                let gains = work(Weighted::new(operator, term).part(Part::Symmetric), exponent.norm_sqr().into());
                 production.iter_mut().zip(gains).for_each(|(total, gain)| *total += gain);
             }
         }

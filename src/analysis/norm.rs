@@ -1,9 +1,11 @@
 //! What a norm W has beyond exact weights: few digits, or the entries of a block norm or a mass matrix.
 
 use faer::Mat;
+use petgraph::unionfind::UnionFind;
 
 use super::rounding::ROUNDING;
 use crate::algebra::cholesky::Cholesky;
+use crate::algebra::compensated::Compensated;
 use crate::algebra::field::Field;
 use crate::algebra::precision::Precision;
 use crate::algebra::{Sparse, noise};
@@ -23,6 +25,12 @@ pub struct FullNorm {
     pub matrix: Sparse,
     /// An estimate of its least eigenvalue, from below.
     pub least: f64,
+    /// W as given, but for the powers of two in `powers`. Its scaling has cost no digit.
+    exact: Sparse,
+    /// For each row, a power of two near the root of W's diagonal entry.
+    powers: Vec<f64>,
+    /// The sets of unknowns that W ties together.
+    groups: Vec<Vec<usize>>,
 }
 
 impl FullNorm {
@@ -49,7 +57,8 @@ impl FullNorm {
             };
             return Err(Error::new(cause, "give a symmetric positive definite W"));
         }
-        let matrix = norm.plus(&norm.transposed()).map(|i, j, value| 0.5 * value / root(i, j));
+        let twice = norm.plus(&norm.transposed());
+        let matrix = twice.map(|i, j, value| 0.5 * value / root(i, j));
         let size = matrix.rows();
         let upper = matrix.upper_triangle();
         let mut cholesky = Cholesky::for_pattern(&upper).ok_or_else(|| {
@@ -89,6 +98,46 @@ impl FullNorm {
             gain = vector.norm_l2();
             vector *= faer::Scale(gain.recip());
         }
-        Ok(Self { matrix, least: 0.5 / gain })
+        let powers: Vec<f64> = diagonal.iter().map(|weight| weight.sqrt().log2().round().exp2()).collect();
+        let exact = twice.map(|i, j, value| 0.5 * value / powers[i] / powers[j]);
+        Ok(Self { groups: connected_groups(&matrix), matrix, least: 0.5 / gain, exact, powers })
     }
+
+    /// The symmetric and the skew part of W · `matrix`, scaled as W is.
+    ///
+    /// They are what cancellation leaves. In plain floats their rounding would be that of W's stiff
+    /// directions, and would drown what happens along the soft ones.
+    pub fn parts_of_product(&self, matrix: &Sparse) -> [Sparse; 2] {
+        let scaled = matrix.map(|i, j, value| Compensated::new(value * (self.powers[i] / self.powers[j])));
+        let product = self.exact.map(|_, _, &value| Compensated::new(value)).times(&scaled);
+        let transposed = product.transposed();
+        let roots: Vec<f64> = (0..matrix.rows()).map(|i| self.exact.at(i, i).sqrt()).collect();
+        [1.0, -1.0].map(|sign| {
+            let twice = product.plus(&transposed.map(|_, _, value| value * &Compensated::new(sign)));
+            twice.map(|i, j, value| 0.5 * value.value() / (roots[i] * roots[j]))
+        })
+    }
+
+    /// Gives all rows of a group the one size that `pick` takes from their own, which it gets in rising order.
+    pub fn levelled(&self, sizes: &[f64], pick: impl Fn(&[f64]) -> f64) -> Vec<f64> {
+        let mut levelled = vec![0.0; sizes.len()];
+        for group in &self.groups {
+            let mut own: Vec<f64> = group.iter().map(|&row| sizes[row]).collect();
+            own.sort_by(f64::total_cmp);
+            let size = pick(&own);
+            group.iter().for_each(|&row| levelled[row] = size);
+        }
+        levelled
+    }
+}
+
+fn connected_groups(matrix: &Sparse) -> Vec<Vec<usize>> {
+    let mut sets = UnionFind::new(matrix.rows());
+    for (i, j, _) in matrix.entries() {
+        sets.union(i, j);
+    }
+    let labels = sets.into_labeling();
+    let mut rows: Vec<usize> = (0..matrix.rows()).collect();
+    rows.sort_by_key(|&row| labels[row]);
+    rows.chunk_by(|&a, &b| labels[a] == labels[b]).map(<[usize]>::to_vec).collect()
 }

@@ -18,6 +18,16 @@ use crate::algebra::{Progress, largest};
 use crate::eigen::{self, Solver, Spectrum, blocks};
 use crate::error::Result;
 
+/// The decisive eigenvalue once the rows and columns of pure rounding are zero, if nothing is open then.
+fn sound_without_pure_rounding(judge: &Judge, solver: Solver) -> Result<Option<Examined>> {
+    let Some(problem) = &judge.problem.without_pure_rounding(judge.blocks) else { return Ok(None) };
+    let progress = judge.progress;
+    let blocks = &blocks::split(&problem.matrix, problem.field);
+    let mut spectrum = Spectrum::of(&problem.matrix, blocks, problem.field, solver, progress)?;
+    let decisive = Judge { problem, blocks, tolerance: None, progress }.decisive(&mut spectrum)?;
+    Ok(decisive.filter(|found| Standing::of(found, problem.region, None) == Standing::Sound))
+}
+
 impl Analysis {
     pub fn of(operator: &Operator, settings: &Settings, depth: Depth, progress: Progress) -> Result<Self> {
         progress("energy estimate", 0.0);
@@ -40,7 +50,7 @@ impl Analysis {
         let most = if analysis.energy.holds() { eigen::QUICK_UNKNOWNS } else { eigen::MOST_UNKNOWNS };
         if !is_search && (depth == Depth::Spectrum || (!analysis.is_settled(operator) && size <= most)) {
             analysis.add_spectrum(operator, settings, depth, progress)?;
-        } else if !analysis.energy.holds() {
+        } else if !analysis.energy.holds() || analysis.energy.estimate == Estimate::Provisional {
             analysis.add_search(operator, settings, depth, progress)?;
         }
         let method = settings.method.clone().or((depth == Depth::Spectrum).then(Method::default));
@@ -66,6 +76,7 @@ impl Analysis {
             examined.value = examined.value.conj();
             vector.iter_mut().for_each(|entry| *entry = entry.conj());
         }
+        self.overrule_energy(region, examined);
         self.conclude(region, examined, settings.tolerance);
         self.mode = (depth == Depth::Spectrum).then(|| Mode::of(operator, region.exponent(examined.value), &vector));
         Ok(())
@@ -98,13 +109,26 @@ impl Analysis {
         Ok(())
     }
 
-    /// Whether the energy estimate leaves the eigenvalues nothing to add. A norm with fewer digits than
-    /// the matrix excuses growth that the matrix itself may resolve.
+    /// Whether the energy estimate leaves the eigenvalues nothing to add. A norm that is full, or has
+    /// fewer digits than the matrix, excuses growth that the matrix itself may resolve.
     fn is_settled(&self, operator: &Operator) -> bool {
         let is_coarser =
             |norm: &NormRounding| operator.precision().is_none_or(|own| own.digits() > norm.precision.digits());
-        self.energy.holds()
-            && !(self.energy.estimate == Estimate::Excused && operator.norm_rounding.as_ref().is_some_and(is_coarser))
+        match self.energy.estimate {
+            Estimate::Provisional => false,
+            Estimate::Excused => {
+                operator.full_norm.is_none() && !operator.norm_rounding.as_ref().is_some_and(is_coarser)
+            }
+            _ => self.energy.holds(),
+        }
+    }
+
+    /// A growing mode shows that an estimate only seemed to hold.
+    fn overrule_energy(&mut self, region: Region, growing: Examined) {
+        if self.energy.holds() {
+            (self.energy.estimate, self.drifts) = (Estimate::TooFewDigits, false);
+            self.energy.rate = self.energy.rate.max(region.growth(growing.value));
+        }
     }
 
     fn add_spectrum(
@@ -123,13 +147,16 @@ impl Analysis {
         let decisive = if self.is_settled(operator) {
             judge.refine(&mut spectrum).map(|()| None)?
         } else {
-            judge.decisive(&mut spectrum)?
+            match judge.decisive(&mut spectrum)? {
+                Some(found) if Standing::of(&found, problem.region, settings.tolerance) == Standing::Open => {
+                    sound_without_pure_rounding(&judge, settings.solver)?.or(Some(found))
+                }
+                found => found,
+            }
         };
         let overrules = |found: &Examined| Standing::of(found, problem.region, settings.tolerance) == Standing::Growing;
         if let Some(decisive) = decisive.filter(|found| !self.energy.holds() || overrules(found)) {
-            if self.energy.holds() {
-                (self.energy.estimate, self.drifts) = (Estimate::Fails, false);
-            }
+            self.overrule_energy(problem.region, decisive);
             self.conclude(problem.region, decisive, settings.tolerance);
             rounding = if decisive.finding == Finding::Grows {
                 decisive.accuracy.computed
@@ -144,6 +171,8 @@ impl Analysis {
             }
         }
         if operator.system == System::SecondOrder {
+            let is_sound = self.verdict == Verdict::Stable && !self.is_tolerated;
+            self.drifts |= is_sound && !self.energy.holds() && judge.has_zero(&spectrum, rounding);
             self.take_roots(&mut spectrum, problem.region, rounding);
         }
         self.spectrum = Some(spectrum);
@@ -154,8 +183,6 @@ impl Analysis {
     /// since a root, or the Jordan block of a drift, would magnify it.
     fn take_roots(&mut self, spectrum: &mut Spectrum, region: Region, rounding: f64) {
         let is_sound = self.verdict == Verdict::Stable && !self.is_tolerated;
-        self.drifts |=
-            is_sound && !self.energy.holds() && spectrum.eigenvalues.iter().any(|z| z.value.norm() <= rounding);
         spectrum.map(|value| {
             let excess = region.excess(value);
             let is_rounding = excess > 0.0 && (is_sound || excess <= rounding.max(ROUNDING * value.norm()));

@@ -50,9 +50,8 @@ impl Surveyor<'_> {
         };
         let mut survey = Survey::default();
         loop {
-            let slow = level.slow_group().filter(|_| level.size > GRADED * self.matrix.lightest());
-            let next = slow.as_ref().map(|slow| self.restricted(&level, slow)).transpose()?.flatten();
-            let passed_on = slow.filter(|_| next.is_some()).unwrap_or_default();
+            let (passed_on, next) = self.next_level(&level)?.unzip();
+            let passed_on = passed_on.unwrap_or_default();
             let own: Vec<usize> =
                 (0..level.values.len()).filter(|place| passed_on.binary_search(place).is_err()).collect();
             survey.eigenvalues.extend(own.iter().map(|&place| level.values[place]));
@@ -60,6 +59,18 @@ impl Surveyor<'_> {
             let Some(next) = next else { return Ok(survey) };
             (level, survey.is_refined) = (next, true);
         }
+    }
+
+    /// The slow eigenvalues that can be computed again apart from the stiff ones, and their level.
+    fn next_level(&self, level: &Level) -> Result<Option<(Vec<usize>, Level)>> {
+        if level.size > GRADED * self.matrix.lightest() {
+            for slow in level.slow_groups() {
+                if let Some(next) = self.restricted(level, &slow)? {
+                    return Ok(Some((slow, next)));
+                }
+            }
+        }
+        Ok(None)
     }
 
     /// The block on the subspace of its slow eigenvalues, if only light rows take part there.
@@ -147,8 +158,12 @@ impl Surveyor<'_> {
     ) -> Examined {
         let (region, value) = (self.region, doubtful.value);
         if group.len() == 1 {
-            let is_neutral = Vectors::of(self.matrix.matrix, value)
-                .is_some_and(|vectors| vectors.is_neutral(self.matrix, region, value, level.gap(group)));
+            // A real eigenvalue of a real matrix cannot leave the real axis unless it meets another.
+            let reach = MARGIN * doubtful.accuracy.error();
+            let stays_negative = level.values[group[0]].im == 0.0 && reach < level.gap(group).min(-value.re);
+            let is_neutral = (region == Region::NegativeAxis && stays_negative)
+                || Vectors::of(self.matrix.matrix, value)
+                    .is_some_and(|vectors| vectors.is_neutral(self.matrix, region, value, level.gap(group)));
             return if is_neutral { Examined { finding: Finding::Neutral, ..doubtful } } else { doubtful };
         }
         // Jordan blocks on both sides of the axis can end up in one cluster.

@@ -103,7 +103,8 @@ impl Analysis {
         };
         // Slow eigenvalues that were computed apart from stiff ones are far more exact than the radius suggests.
         let rounding = if spectrum.is_refined { 0.0 } else { ROUNDING * largest(self.eigenvalues().map(|z| z.norm())) };
-        self.verdict == Verdict::Stable && !self.is_tolerated && real >= -rounding
+        let is_known_to_decay = self.decisive.is_some_and(|found| found.value.re < -found.accuracy.error());
+        self.verdict == Verdict::Stable && !self.is_tolerated && real >= if is_known_to_decay { 0.0 } else { -rounding }
     }
 
     /// In a stable setup, a real part above the tolerance can only be the rounding of stiffer rows.

@@ -1,86 +1,200 @@
 //! One matrix of the equation times the norm, and the conditions that an energy estimate puts on it.
 
+use std::cell::OnceCell;
+
 use super::form::Form;
 use super::norm::{FullNorm, NormRounding};
 use super::operator::{Operator, Term};
-use super::rounding::{MOST_MAGNIFIED, ROUNDING, row_sizes};
+use super::rounding::{ROUNDING, row_sizes};
 use crate::algebra::{Sparse, largest};
 
 /// Rounded input excuses no more than this share of a row's size, since real weak instabilities begin there.
 const MOST_EXCUSED: f64 = 2e-5;
+/// A provisional estimate allows for this many times the rounding of a typical row. That covers what
+/// an ordinary full norm magnifies, and stays below the weakest real growth that was met.
+const PROVISIONAL_MARGIN: f64 = 32.0;
+
+/// How far a condition is met, from best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Estimate {
+    Holds,
+    /// It holds to the rounding of the typical rows that a full norm ties together. That could hide
+    /// growth in lighter ones, so the eigenvalues are asked too.
+    Provisional,
+    /// It holds to the few digits of the input.
+    Excused,
+    /// The energy can grow, but no faster than the user's tolerance.
+    WithinTolerance,
+    /// The symmetric part was too large to factor, and the rate is only a rough bound.
+    TooLarge,
+    /// It fails by no more than rounding, but a full norm magnifies that too much for a proof.
+    TooFewDigits,
+    Fails,
+}
+
+/// One half of a square matrix A.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    /// (A + Aᵀ)/2
+    Symmetric,
+    /// (A − Aᵀ)/2
+    Skew,
+}
+
+impl Part {
+    fn sign(self) -> f64 {
+        if self == Self::Symmetric { 1.0 } else { -1.0 }
+    }
+
+    fn other(self) -> Self {
+        if self == Self::Symmetric { Self::Skew } else { Self::Symmetric }
+    }
+}
 
 /// W M, scaled as S is. For a diagonal W that is S itself.
 pub struct Weighted<'a> {
     term: Term<'a>,
-    norm: Option<&'a FullNorm>,
     norm_rounding: Option<&'a NormRounding>,
-    /// With a full norm: the product, and the bounds on its entries where the input is rounded.
-    product: Option<(Sparse, Option<Sparse>)>,
+    product: Option<Product<'a>>,
+    /// The sizes of the rows of S.
     pub sizes: Vec<f64>,
 }
 
-/// How far W M is from symmetric.
-pub struct Asymmetry {
-    /// The rows in which it is more than rounding, the worst first.
-    pub rows: Vec<usize>,
-    /// Whether the digits of the input had to excuse any.
-    pub is_excused: bool,
+/// W S for a full norm.
+struct Product<'a> {
+    norm: &'a FullNorm,
+    symmetric: Sparse,
+    skew: Sparse,
+    /// |W| |S|, which tells how large the rounding of each entry is.
+    magnitudes: OnceCell<Sparse>,
+    /// Bounds on the entries' errors, where the input is rounded.
+    input_bounds: OnceCell<Sparse>,
+}
+
+/// Whether the symmetric part is negative semidefinite.
+pub struct Definiteness {
+    pub estimate: Estimate,
+    /// A bound on its eigenvalues, measured in W.
+    pub bound: f64,
+}
+
+/// Whether W M is symmetric.
+pub struct Symmetry {
+    pub estimate: Estimate,
+    /// The rows in which it misses by more than rounding, the worst first.
+    pub faulty_rows: Vec<usize>,
     /// A bound on the skew part, measured in W.
     pub bound: f64,
 }
 
+/// The skew part in one row.
+#[derive(Clone, Copy, Default)]
+struct SkewRow {
+    sum: f64,
+    /// The same with each entry over the size of its row and column.
+    share: f64,
+    /// What is left of that share once the entries' own errors are taken off.
+    unexplained: f64,
+}
+
+/// These sizes do not depend on the units of the unknowns.
+fn sizes_of_rows(matrix: &Sparse, factor: f64) -> Vec<f64> {
+    row_sizes(matrix, |upper, lower| factor * upper.sqrt() * lower.sqrt())
+}
+
 impl<'a> Weighted<'a> {
     pub fn new(operator: &'a Operator, term: Term<'a>) -> Self {
-        // These sizes do not depend on the units of the unknowns.
-        let sizes =
-            |matrix: &Sparse, factor: f64| row_sizes(matrix, |upper, lower| factor * upper.sqrt() * lower.sqrt());
-        let norm_rounding = operator.norm_rounding.as_ref();
-        let Some(norm) = &operator.full_norm else {
-            let sizes = sizes(term.matrix, term.factor).into_iter().map(|size| size.max(operator.least_row)).collect();
-            return Self { term, norm: None, norm_rounding, product: None, sizes };
-        };
-        let (scaled, weights) = (term.scaled(), norm.matrix.magnitudes());
-        let terms = weights.times(&scaled.magnitudes());
-        let of_matrix =
-            term.scaled_rounding().filter(|input| input.precision.is_sure()).map(|input| weights.times(&input.bounds));
-        let of_norm = norm_rounding.map(|rounding| terms.map(|i, _, size| size * rounding.shares[i]));
-        let (bounds, sizes) =
-            (of_matrix.into_iter().chain(of_norm).reduce(|sum, next| sum.plus(&next)), sizes(&terms, 1.0));
-        Self { term, norm: Some(norm), norm_rounding, product: Some((norm.matrix.times(&scaled), bounds)), sizes }
+        let sizes = sizes_of_rows(term.matrix, term.factor).into_iter().map(|size| size.max(operator.least_row));
+        let product = operator.full_norm.as_ref().map(|norm| {
+            let [symmetric, skew] = norm.parts_of_product(term.matrix).map(|part| part.scaled(term.factor));
+            Product { norm, symmetric, skew, magnitudes: OnceCell::new(), input_bounds: OnceCell::new() }
+        });
+        Self { sizes: sizes.collect(), term, norm_rounding: operator.norm_rounding.as_ref(), product }
     }
 
-    fn matrix(&self) -> &Sparse {
-        self.product.as_ref().map_or(self.term.matrix, |product| &product.0)
+    /// A matrix that has this part of W M, once its entries are multiplied by `scaling`.
+    fn holder(&self, part: Part) -> &Sparse {
+        match (&self.product, part) {
+            (None, _) => self.term.matrix,
+            (Some(product), Part::Symmetric) => &product.symmetric,
+            (Some(product), Part::Skew) => &product.skew,
+        }
     }
 
     fn scaling(&self, i: usize, j: usize) -> f64 {
         if self.product.is_some() { 1.0 } else { self.term.scaling(i, j) }
     }
 
+    pub fn part(&self, part: Part) -> Sparse {
+        let half = self.holder(part).map(|i, j, value| 0.5 * value * self.scaling(i, j));
+        half.plus(&half.transposed().scaled(part.sign()))
+    }
+
+    /// The size of one entry of a part of `matrix`, scaled as W M is.
+    fn entry_size(&self, matrix: &Sparse, part: Part, i: usize, j: usize) -> f64 {
+        0.5 * (matrix.at(i, j) * self.scaling(i, j) + part.sign() * matrix.at(j, i) * self.scaling(j, i)).abs()
+    }
+
+    fn magnitudes<'p>(&self, product: &'p Product) -> &'p Sparse {
+        product.magnitudes.get_or_init(|| product.norm.matrix.magnitudes().times(&self.term.scaled().magnitudes()))
+    }
+
     fn is_surely_rounded(&self) -> bool {
         self.norm_rounding.is_some() || self.term.rounding.is_some_and(|input| input.precision.is_sure())
     }
 
-    /// How far the input's rounding can move an entry of the symmetric (`sign` 1) or skew (`sign` −1) part.
-    fn input_bound(&self, i: usize, j: usize, sign: f64) -> f64 {
-        let mean = |matrix: &Sparse, sign: f64| {
-            0.5 * (matrix.at(i, j) * self.scaling(i, j) + sign * matrix.at(j, i) * self.scaling(j, i)).abs()
-        };
-        if let Some((_, bounds)) = &self.product {
-            return bounds.as_ref().map_or(0.0, |bounds| mean(bounds, 1.0));
+    fn input_bounds_of(&self, product: &Product) -> Sparse {
+        let mut bounds = Sparse::from_entries(self.sizes.len(), self.sizes.len(), []);
+        if let Some(input) = self.term.scaled_rounding().filter(|input| input.precision.is_sure()) {
+            bounds = product.norm.matrix.magnitudes().times(&input.bounds);
         }
-        let of_matrix =
-            self.term.rounding.filter(|input| input.precision.is_sure()).map_or(0.0, |input| mean(&input.bounds, 1.0));
-        // Wrong weights are a similarity, which turns a share of each part into the other.
-        let share = self
-            .norm_rounding
-            .filter(|_| i != j)
-            .map_or(0.0, |rounding| rounding.shares[i].midpoint(rounding.shares[j]));
-        of_matrix + share * (mean(self.term.matrix, -sign) + share * mean(self.term.matrix, sign))
+        if let Some(rounding) = self.norm_rounding {
+            bounds = bounds.plus(&self.magnitudes(product).map(|i, _, size| size * rounding.shares[i]));
+        }
+        bounds
     }
 
+    /// How far the input's rounding can move an entry of a part.
+    fn input_bound(&self, part: Part, i: usize, j: usize) -> f64 {
+        if !self.is_surely_rounded() {
+            return 0.0;
+        }
+        if let Some(product) = &self.product {
+            let bounds = product.input_bounds.get_or_init(|| self.input_bounds_of(product));
+            return self.entry_size(bounds, Part::Symmetric, i, j);
+        }
+        let of_matrix = match self.term.rounding {
+            Some(input) if input.precision.is_sure() => self.entry_size(&input.bounds, Part::Symmetric, i, j),
+            _ => 0.0,
+        };
+        // Wrong weights are a similarity, which turns a share of each part into the other.
+        let share = match self.norm_rounding {
+            Some(rounding) if i != j => rounding.shares[i].midpoint(rounding.shares[j]),
+            _ => 0.0,
+        };
+        let size = |part: Part| self.entry_size(self.term.matrix, part, i, j);
+        of_matrix + share * (size(part.other()) + share * size(part))
+    }
+
+    /// Each row with the size of the lightest one that the norm ties it to.
+    fn lightest_sizes(&self, norm: &FullNorm) -> Vec<f64> {
+        norm.levelled(&self.sizes, |rising| rising[0])
+    }
+
+    fn provisional_sizes(&self, norm: &FullNorm) -> Vec<f64> {
+        norm.levelled(&self.sizes, |rising| PROVISIONAL_MARGIN * rising[rising.len() / 2])
+    }
+
+    fn form(&self, sizes: &[f64], norm: Option<&FullNorm>) -> Form {
+        Form::symmetric_part(self.holder(Part::Symmetric), |i, j| self.scaling(i, j), sizes, norm)
+    }
+
+    /// The symmetric part, with an allowance for rounding that hides no growth.
     pub fn symmetric_part(&self) -> Form {
-        Form::symmetric_part(self.matrix(), |i, j| self.scaling(i, j), &self.sizes, self.norm)
+        match &self.product {
+            None => self.form(&self.sizes, None),
+            Some(product) => self.form(&self.lightest_sizes(product.norm), Some(product.norm)),
+        }
     }
 
     /// The symmetric part of a matrix with the same scaling and the same rounding. W must be diagonal.
@@ -89,38 +203,99 @@ impl<'a> Weighted<'a> {
     }
 
     /// Whether the rounding of the input explains all by which the symmetric part exceeds `rate`.
-    pub fn excuses(&self, form: &Form, rate: f64) -> bool {
-        self.is_surely_rounded()
-            && form.is_excused(rate, |i, j| self.input_bound(i, j, 1.0), |i| MOST_EXCUSED * self.sizes[i])
+    fn excuses(&self, form: &Form, rate: f64) -> bool {
+        self.is_surely_rounded() && form.is_excused(rate, |i, j| self.input_bound(Part::Symmetric, i, j), MOST_EXCUSED)
     }
 
-    pub fn asymmetry(&self) -> Asymmetry {
-        // For each row: the skew part's sum, its share of the rows, and the share that the input does not explain.
-        let mut sums = vec![[0.0; 3]; self.sizes.len()];
-        self.matrix().for_each_pair(|i, j, upper, lower| {
-            let skew = 0.5 * (upper * self.scaling(i, j) - lower * self.scaling(j, i)).abs();
-            if skew > 0.0 {
-                let excuse = if self.is_surely_rounded() { self.input_bound(i, j, -1.0) } else { 0.0 };
-                let size = (self.sizes[i].sqrt() * self.sizes[j].sqrt()).max(f64::MIN_POSITIVE);
-                let parts = [skew, skew / size, (skew - excuse).max(0.0) / size];
-                [i, j].into_iter().for_each(|row| (0..3).for_each(|k| sums[row][k] += parts[k]));
-            }
-        });
-        let least = self.norm.map_or(1.0, |norm| norm.least);
-        let allowed = ROUNDING * (MOST_MAGNIFIED * least).min(1.0);
-        let mut rows: Vec<usize> =
-            (0..sums.len()).filter(|&i| sums[i][2] > allowed || sums[i][1] > MOST_EXCUSED).collect();
-        rows.sort_by(|&a, &b| sums[b][1].total_cmp(&sums[a][1]));
-        Asymmetry {
-            rows,
-            is_excused: sums.iter().any(|sum| sum[1] > allowed),
-            bound: largest(sums.iter().map(|sum| sum[0])) / least,
+    /// Tests `form`, which is a symmetric part made by one of the two functions above.
+    pub fn definiteness(&self, form: &Form, tolerance: Option<f64>) -> Definiteness {
+        let is_tolerated = |most: f64| form.is_at_most(most) == Some(true) || self.excuses(form, most);
+        let mut estimate = match form.is_at_most(0.0) {
+            Some(true) => Estimate::Holds,
+            _ if self.excuses(form, 0.0) => Estimate::Excused,
+            Some(false) => self.product.as_ref().map_or(Estimate::Fails, |product| self.with_other_allowances(product)),
+            None => Estimate::TooLarge,
+        };
+        if estimate > Estimate::WithinTolerance && tolerance.is_some_and(is_tolerated) {
+            estimate = Estimate::WithinTolerance;
+        }
+        let bound = if estimate <= Estimate::Provisional { 0.0 } else { form.largest_eigenvalue() };
+        Definiteness { estimate, bound }
+    }
+
+    /// Where a full norm ties rows of different sizes together, the lightest one's rounding may be too little.
+    fn with_other_allowances(&self, product: &Product) -> Estimate {
+        let holds = |form: &Form| form.is_at_most(0.0) == Some(true);
+        let by_own_size = self.form(&self.sizes, Some(product.norm));
+        if holds(&by_own_size) {
+            return Estimate::Holds;
+        }
+        if self.excuses(&by_own_size, 0.0) {
+            return Estimate::Excused;
+        }
+        drop(by_own_size);
+        if holds(&self.form(&self.provisional_sizes(product.norm), Some(product.norm))) {
+            return Estimate::Provisional;
+        }
+        let entry_by_entry = self.form(&sizes_of_rows(self.magnitudes(product), 1.0), None);
+        if holds(&entry_by_entry) || self.excuses(&entry_by_entry, 0.0) {
+            Estimate::TooFewDigits
+        } else {
+            Estimate::Fails
         }
     }
 
-    /// The symmetric (`sign` 1) or skew (`sign` −1) part.
-    pub fn part(&self, sign: f64) -> Sparse {
-        let matrix = self.matrix().map(|i, j, value| 0.5 * value * self.scaling(i, j));
-        matrix.plus(&matrix.transposed().scaled(sign))
+    /// `error` is how far an entry may be off.
+    fn skew_rows(&self, sizes: &[f64], error: impl Fn(usize, usize) -> f64) -> Vec<SkewRow> {
+        let mut rows = vec![SkewRow::default(); sizes.len()];
+        self.holder(Part::Skew).for_each_pair(|i, j, upper, lower| {
+            let skew = 0.5 * (upper * self.scaling(i, j) - lower * self.scaling(j, i)).abs();
+            if skew == 0.0 {
+                return;
+            }
+            let size = (sizes[i].sqrt() * sizes[j].sqrt()).max(f64::MIN_POSITIVE);
+            let unexplained = (skew - error(i, j)).max(0.0);
+            for row in [i, j] {
+                rows[row].sum += skew;
+                rows[row].share += skew / size;
+                rows[row].unexplained += unexplained / size;
+            }
+        });
+        rows
+    }
+
+    pub fn symmetry(&self) -> Symmetry {
+        let input = |i: usize, j: usize| self.input_bound(Part::Skew, i, j);
+        let Some(product) = &self.product else { return Symmetry::from_rows(&self.skew_rows(&self.sizes, input), 1.0) };
+        let softest = product.norm.least;
+        let strict = Symmetry::from_rows(&self.skew_rows(&self.lightest_sizes(product.norm), input), softest);
+        if strict.estimate != Estimate::Fails {
+            return strict;
+        }
+        let typical = Symmetry::from_rows(&self.skew_rows(&self.provisional_sizes(product.norm), input), softest);
+        if typical.estimate == Estimate::Holds {
+            return Symmetry { estimate: Estimate::Provisional, ..typical };
+        }
+        // Only a row that misses by more than the rounding of its own entries is to blame.
+        let magnitudes = self.magnitudes(product);
+        let error = |i: usize, j: usize| input(i, j) + ROUNDING * self.entry_size(magnitudes, Part::Symmetric, i, j);
+        let faulty_rows = Symmetry::from_rows(&self.skew_rows(&sizes_of_rows(magnitudes, 1.0), error), 1.0).faulty_rows;
+        let estimate = if faulty_rows.is_empty() { Estimate::TooFewDigits } else { Estimate::Fails };
+        Symmetry { estimate, faulty_rows, bound: strict.bound }
+    }
+}
+
+impl Symmetry {
+    /// `softest` is the least eigenvalue of the scaled norm, by whose inverse a skew part counts for more.
+    fn from_rows(rows: &[SkewRow], softest: f64) -> Self {
+        let is_faulty = |row: &SkewRow| row.unexplained > softest * ROUNDING || row.share > softest * MOST_EXCUSED;
+        let mut faulty_rows: Vec<usize> = (0..rows.len()).filter(|&i| is_faulty(&rows[i])).collect();
+        faulty_rows.sort_by(|&a, &b| rows[b].share.total_cmp(&rows[a].share));
+        if !faulty_rows.is_empty() {
+            let bound = largest(rows.iter().map(|row| row.sum)) / softest;
+            return Self { estimate: Estimate::Fails, faulty_rows, bound };
+        }
+        let needs_excuse = rows.iter().any(|row| row.share > softest * ROUNDING);
+        Self { estimate: if needs_excuse { Estimate::Excused } else { Estimate::Holds }, faulty_rows, bound: 0.0 }
     }
 }

@@ -61,7 +61,8 @@ pub fn spectrum(study: &Study) -> String {
         )
     });
     let holds = match study.analysis.energy.estimate {
-        Estimate::Holds => "the energy estimate holds",
+        Estimate::Holds | Estimate::Provisional => "the energy estimate holds",
+        Estimate::TooFewDigits => "rounding leaves the energy estimate open",
         Estimate::Excused => "the energy estimate holds to the digits given",
         Estimate::WithinTolerance => "within the tolerance",
         Estimate::TooLarge => "a rough bound, as the energy estimate was too large to try",

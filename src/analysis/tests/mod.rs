@@ -1,5 +1,6 @@
 mod families;
 mod invariance;
+mod norms;
 mod search;
 mod time_step;
 mod waves;
@@ -132,4 +133,21 @@ fn time_integration_keeps_energy_and_respects_the_largest_step() {
     assert!(gain(0.005).abs() < 1e-9);
     let limit = analyse(&operator, Solver::Auto).rk4_max_step().unwrap();
     assert!(gain(0.995 * limit) < 0.0 && gain(1.005 * limit) > 10.0);
+}
+
+#[test]
+fn a_column_of_pure_rounding_makes_no_jordan_block() {
+    for seed in 0..12 {
+        // B⁻¹A for a skew A of low rank, in which the first unknown takes no part.
+        let (size, mut next) = (14, noise(seed));
+        let half = Mat::from_fn(size, 4, |i, _| if i == 0 { 0.0 } else { next() });
+        let turn = Mat::from_fn(4, 4, |i, j| (i as f64 - j as f64).powi(3));
+        let mixing = Mat::from_fn(size, size, |_, _| 0.3 * next());
+        let mut matrix =
+            (Mat::<f64>::identity(size, size) + &mixing * mixing.transpose()) * (&half * turn * half.transpose());
+        (0..size).for_each(|i| matrix[(i, 0)] = 1e-16 * next());
+        for matrix in [matrix.clone(), matrix.transpose().to_owned()] {
+            assert_eq!(analyse(&plain(&matrix), Solver::Auto).verdict, Verdict::Stable, "{seed}");
+        }
+    }
 }

@@ -151,3 +151,30 @@ fn the_symmetric_route_agrees_with_the_dense_solver() {
         );
     }
 }
+
+#[test]
+fn a_string_with_graded_masses_is_stable_and_has_no_null_space() {
+    for (size, ratio) in [(6, 1e3f64), (4, 1e6), (16, 10.0), (9, 300.0), (40, 3.0), (250, 1.2)] {
+        let stencil = |i: usize, j: usize| [-2.0, 1.0].get(i.abs_diff(j)).copied().unwrap_or(0.0);
+        let matrix = Mat::from_fn(size, size, |i, j| stencil(i, j) * ratio.powi(i as i32));
+        let (second, first) = (analyse(&wave(&matrix, None), Solver::Auto), analyse(&plain(&matrix), Solver::Auto));
+        assert_eq!((second.verdict, second.drifts), (Verdict::Stable, false), "{size}: {:?}", second.decisive);
+        assert!(first.verdict == Verdict::Stable && !first.is_neutral(), "{size}: {:?}", first.decisive);
+    }
+}
+
+#[test]
+fn a_huge_penalty_makes_no_null_space_and_hides_none() {
+    for (penalty, is_free) in [1e10, 1e14, 1e20].into_iter().flat_map(|penalty| [(penalty, false), (penalty, true)]) {
+        // Either the first unknown is held in place, or the first two are only held together.
+        let mut matrix = Mat::from_fn(12, 12, |i, j| match i.abs_diff(j) {
+            0 if i % 11 == 0 => -1.0,
+            0 => -2.0,
+            distance => f64::from(distance == 1),
+        });
+        matrix[(0, 0)] -= penalty;
+        matrix[(0, 1)] += if is_free { penalty } else { 0.0 };
+        let found = analyse(&wave(&Mat::from_fn(12, 12, |i, j| matrix[(i, j)] * (1.0 + i as f64)), None), Solver::Auto);
+        assert_eq!((found.verdict, found.drifts), (Verdict::Stable, is_free), "{penalty}");
+    }
+}
