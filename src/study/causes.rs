@@ -16,6 +16,24 @@ pub struct Explanation {
     pub remedy: Option<String>,
 }
 
+impl Explanation {
+    pub fn new(why: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self { why: why.into(), remedy: Some(remedy.into()) }
+    }
+
+    /// A finding that needs no remedy of its own.
+    pub fn fact(why: impl Into<String>) -> Self {
+        Self { why: why.into(), remedy: None }
+    }
+
+    /// All the findings, and then all the remedies.
+    pub fn joined(parts: Vec<Self>) -> Self {
+        let (whys, remedies): (Vec<_>, Vec<_>) = parts.into_iter().map(|part| (part.why, part.remedy)).unzip();
+        let remedies: Vec<String> = remedies.into_iter().flatten().collect();
+        Self { why: whys.join(" "), remedy: (!remedies.is_empty()).then(|| remedies.join(" ")) }
+    }
+}
+
 /// The conditions that this coupling needs and the pair lacks.
 pub fn faults(scheme: &Scheme, conditions: &Conditions) -> Vec<Explanation> {
     let contraction = not_contracting(scheme, conditions).filter(|_| scheme.coupling == Coupling::Characteristic);
@@ -133,7 +151,7 @@ pub fn of_wave(fault: &Fault) -> Explanation {
             "Make the interpolation and the penalties in those rows adjoint to each other in the norm W.",
         ),
         Fault::Indefinite => (
-            "The operator is symmetric in its norm, but not negative semidefinite.".into(),
+            "The operator is symmetric in its norm, but not negative semidefinite: some shape has a negative potential energy.".into(),
             "Look for a boundary or interface penalty that is too small, or a load past the buckling one.",
         ),
         Fault::Antidamped => {

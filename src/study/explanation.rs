@@ -1,89 +1,110 @@
-//! Why a setup is stable or not, and what would mend it.
+//! What was found, on what evidence, and what to do next.
 
 use super::causes::{self, Explanation, faults};
 use super::run::Study;
-use crate::algebra::largest;
+use super::tolerance;
 use crate::analysis::eigenpair::{Doubt, Examined, Finding};
 use crate::analysis::energy::{Estimate, Fault};
-use crate::analysis::operator::System;
-use crate::analysis::verdict::Verdict;
+use crate::analysis::operator::{Operator, System};
+use crate::analysis::verdict::{Evidence, Verdict};
 use crate::case::options::Key;
 use crate::eigen::{MOST_UNKNOWNS, Route};
 use crate::figures::{number, rough};
 use crate::model::scheme::{Coupling, Scheme};
 
 pub fn of(study: &Study) -> Explanation {
-    let (analysis, scheme) = (&study.analysis, study.case.setup.scheme());
-    let pair = scheme.zip(study.conditions.as_ref());
-    let rounding = study.rounding.map(|precision| format!("The input is rounded, and is judged {precision}."));
-    let is_wave = study.case.options.system == Some(System::SecondOrder);
-    let (mut why, mut remedies) = (Vec::new(), Vec::new());
-    if analysis.energy.holds() {
-        why.push(match pair {
-            Some((scheme, conditions)) if faults(scheme, conditions).is_empty() => {
-                let also = if scheme.coupling == Coupling::Characteristic { " and contracting" } else { "" };
-                format!(
-                    "The pair is SBP-preserving{also}, so with the {} coupling the energy cannot grow.",
-                    scheme.coupling
-                )
-            }
-            _ if analysis.is_tolerated => "The energy cannot grow faster than the tolerance allows.".into(),
-            _ if is_wave => {
-                "W M is symmetric and negative semidefinite, and no damping adds energy, so the energy cannot grow."
-                    .into()
-            }
-            _ => "The energy cannot grow.".into(),
-        });
+    let mut parts = Vec::new();
+    if study.analysis.energy.holds() {
+        parts.push(Explanation::fact(proof(study)));
     } else {
-        why.extend(doubt(study, &mut remedies));
-        let of_pair = pair.into_iter().flat_map(|(scheme, conditions)| faults(scheme, conditions));
-        for fault in of_pair.chain(wave_faults(study).iter().map(causes::of_wave)) {
-            why.push(fault.why);
-            remedies.extend(fault.remedy);
+        parts.extend(of_eigenvalues(study));
+        if let (Some(scheme), Some(conditions)) = (study.case.setup.scheme(), &study.conditions) {
+            parts.extend(faults(scheme, conditions));
         }
-        if analysis.energy.estimate == Estimate::TooLarge {
-            why.push("The energy estimate was too large to try, so the energy rate is only a rough bound.".into());
-        } else if scheme.is_none() && study.case.options.has(Key::Norm) && !is_wave {
-            why.push(format!(
-                "In the given norm the energy can grow at the rate {}, as W M + Mᵀ W is not negative semidefinite.",
-                number(analysis.energy.rate)
-            ));
-        } else if scheme.is_none() && !study.case.options.has(Key::Norm) {
-            why.push("With no norm given, the energy estimate was tried in W = I, where it fails.".into());
-            remedies.push("If the scheme has an energy estimate, pass its norm as --norm.".into());
-        }
+        parts.extend(wave_faults(study).iter().map(causes::of_wave));
+        parts.extend(of_failed_estimate(study));
     }
     if let Some(growth) = tolerated_growth(study) {
-        why.push(format!("It passes only because the tolerance is {}: {growth}.", rough(analysis.tolerance)));
-        remedies.push("Lower --tolerance if that growth matters.".into());
+        let why = format!("It passes only because the tolerance is {}: {growth}.", rough(study.analysis.tolerance));
+        parts.push(Explanation::new(why, "Lower --tolerance if that growth matters."));
     }
-    why.extend(
-        analysis
-            .drifts
-            .then(|| "M has a null space, in which u can drift linearly in time. That counts as stable.".into()),
-    );
-    if let Some(fault) = causes::of_time_step(study) {
-        why.push(fault.why);
-        remedies.extend(fault.remedy);
+    if study.analysis.drifts {
+        let why = "M has a null space, as with Neumann or periodic sides. There u can drift linearly in time, which counts as stable.";
+        parts.push(Explanation::fact(why));
     }
-    if let Some(fault) = study.conditions.as_ref().and_then(causes::loses_constants) {
-        why.push(fault.why);
-        remedies.extend(fault.remedy);
+    parts.extend(causes::of_time_step(study));
+    parts.extend(study.conditions.as_ref().and_then(causes::loses_constants));
+    if let Some(precision) = study.rounding {
+        parts.push(Explanation::fact(format!("The input is rounded, and is judged {precision}.")));
     }
-    why.extend(rounding);
-    Explanation { why: why.join(" "), remedy: (!remedies.is_empty()).then(|| remedies.join(" ")) }
+    Explanation::joined(parts)
 }
 
-/// The conditions that a second-order system fails. Without its norm, lost symmetry may mean nothing.
+fn is_wave(study: &Study) -> bool {
+    study.case.options.system == Some(System::SecondOrder)
+}
+
+/// Why the energy cannot grow.
+fn proof(study: &Study) -> String {
+    let pair = study.case.setup.scheme().zip(study.conditions.as_ref());
+    if let Some((scheme, _)) = pair.filter(|(scheme, conditions)| faults(scheme, conditions).is_empty()) {
+        let also = if scheme.coupling == Coupling::Characteristic { " and contracting" } else { "" };
+        format!("The pair is SBP-preserving{also}, so with the {} coupling the energy cannot grow.", scheme.coupling)
+    } else if study.analysis.is_tolerated {
+        "The energy cannot grow faster than the tolerance allows.".into()
+    } else if is_wave(study) {
+        "W M is symmetric and negative semidefinite, and no damping adds energy, so the energy cannot grow.".into()
+    } else {
+        "In the norm W, the matrix W M + Mᵀ W is negative semidefinite, so the energy cannot grow.".into()
+    }
+}
+
+/// Why there is no energy estimate, where no fault of a pair or of a wave says so.
+fn of_failed_estimate(study: &Study) -> Option<Explanation> {
+    let energy = &study.analysis.energy;
+    if energy.estimate == Estimate::TooLarge {
+        let why = "The energy estimate was too large to try, so the energy rate is only a rough bound.";
+        Some(Explanation::fact(why))
+    } else if energy.estimate == Estimate::TooFewDigits {
+        Some(Explanation::fact(
+            "In the given norm the energy estimate seems to hold. But the norm weighs some directions so much more \
+             than others that rounding could hide growth along the light ones, so that is no proof.",
+        ))
+    } else if study.case.setup.scheme().is_some() {
+        None
+    } else if !study.case.options.has(Key::Norm) {
+        let why = "No norm was given, so the energy was taken as the plain sum of squares (W = I), and that can grow.";
+        // No norm can prove an unstable scheme, but it shows where the energy comes from.
+        let gain = if study.analysis.verdict == Verdict::Unstable { "to see where it fails" } else { "for a proof" };
+        Some(Explanation::new(
+            why,
+            format!("If the scheme should have an energy estimate, pass its norm as --norm {gain}."),
+        ))
+    } else if is_wave(study) {
+        None
+    } else {
+        Some(Explanation::fact(format!(
+            "In the given norm the energy can grow at the rate {}, as W M + Mᵀ W is not negative semidefinite.",
+            number(energy.rate)
+        )))
+    }
+}
+
+/// The conditions that a second-order system is shown to fail. Without its norm, lost symmetry shows nothing.
 fn wave_faults(study: &Study) -> Vec<Fault> {
     let (analysis, faults) = (&study.analysis, study.analysis.energy.faults.clone());
-    let can_be_symmetric = analysis.spectrum.as_ref().is_some_and(|spectrum| spectrum.route == Route::Symmetric);
-    match analysis.verdict {
-        _ if study.case.options.has(Key::Norm) => faults,
-        Verdict::Stable => Vec::new(),
-        _ if can_be_symmetric && !faults.is_empty() => vec![Fault::Indefinite],
-        _ => faults,
+    if study.case.options.has(Key::Norm) {
+        return faults;
     }
+    if analysis.verdict != Verdict::Unstable {
+        return Vec::new();
+    }
+    if !faults.iter().any(|fault| matches!(fault, Fault::Asymmetric(_))) {
+        return faults;
+    }
+    let can_be_symmetric = analysis.spectrum.as_ref().is_some_and(|spectrum| spectrum.route == Route::Symmetric);
+    let is_undamped = study.case.setup.matrix().is_some_and(|operator: &Operator| operator.damping.is_none());
+    if can_be_symmetric && is_undamped { vec![Fault::Indefinite] } else { Vec::new() }
 }
 
 /// The growth that passes only because of the user's tolerance, in words.
@@ -98,92 +119,86 @@ pub fn tolerated_growth(study: &Study) -> Option<String> {
     })
 }
 
-/// A round tolerance that is safely above this growth.
-fn tolerance_above(growth: f64) -> String {
-    let decade = 10f64.powf((1.5 * growth).log10().floor());
-    format!("--tolerance {:.0e}", (1.5 * growth / decade).ceil() * decade)
+/// What the spectrum or the search has shown.
+fn of_eigenvalues(study: &Study) -> Option<Explanation> {
+    let analysis = &study.analysis;
+    match (analysis.verdict, analysis.decisive) {
+        (Verdict::Unstable, found) => found.map(|found| growing(study, found)),
+        (Verdict::Stable, _) if analysis.is_tolerated => None,
+        (Verdict::Stable, _) => Some(Explanation::fact(
+            "No eigenvalue grows on this grid, but there is no energy estimate to vouch for other grids.",
+        )),
+        (Verdict::Undecided, Some(found)) => Some(open_eigenvalue(study, found)),
+        (Verdict::Undecided, None) => Some(fruitless_search(study)),
+    }
 }
 
-/// The remedy for growth so slow that it may be the noise of a Jacobian made by differences.
-fn noise(study: &Study) -> Option<String> {
-    // Such noise is about √ε of the matrix, and a poorly chosen step makes it larger.
-    const MOST_NOISE: f64 = 1e-5;
-    let (analysis, found) = (&study.analysis, study.analysis.decisive?);
-    let growth = analysis.eigenvalues().next()?.re + found.accuracy.error();
-    let share = growth / largest(analysis.eigenvalues().map(|z| z.norm()));
-    (study.case.setup.scheme().is_none() && share <= MOST_NOISE).then(|| {
-        format!(
-            "The growth is only {} of the spectral radius. If the matrix is a Jacobian made by finite differences, \
+fn growing(study: &Study, found: Examined) -> Explanation {
+    let finder = if study.analysis.evidence() == Evidence::Mode { "A search found a mode that" } else { "A mode" };
+    let why = format!("{finder} grows: its eigenvalue has a positive real part, larger than rounding can explain.");
+    if study.case.setup.scheme().is_some() {
+        return Explanation::fact(why);
+    }
+    let growth = study.analysis.eigenvalues().next().map(|rightmost| rightmost.re + found.accuracy.error());
+    let remedy = match growth.and_then(|growth| tolerance::offer(&study.analysis, found, growth)) {
+        Some(offer) => format!(
+            "The growth is only {} of the rows that take part. If the matrix is a Jacobian made by finite differences, \
              this may be noise: compute it exactly, or accept it with {}.",
-            rough(share),
-            tolerance_above(growth)
-        )
-    })
+            rough(offer.share),
+            offer.flag
+        ),
+        None if study.growth.is_some() => "Check the rows in which the mode's energy is produced.".into(),
+        None => "Run `sbpstab spectrum` with the same options to see where the mode lives and is fed.".into(),
+    };
+    Explanation::new(why, remedy)
 }
 
 /// Why an eigenvalue settles nothing, and what would.
-fn open_eigenvalue(Examined { value, accuracy, finding }: Examined) -> (String, String) {
-    let uncertain = |cause: &str| {
-        format!(
-            "An eigenvalue with the real part {} may be off by {}, which is too much to tell: {cause}.",
+fn open_eigenvalue(study: &Study, found: Examined) -> Explanation {
+    let Examined { value, accuracy, finding } = found;
+    let offer = tolerance::offer(&study.analysis, found, value.re + accuracy.computed);
+    let accept = offer.map_or(String::new(), |offer| format!(", or accept its growth with {}", offer.flag));
+    let uncertain = |cause: &str, remedy: &str| {
+        let why = format!(
+            "An eigenvalue with the real part {} may be off by {}, which is too much to tell whether it grows: {cause}.",
             number(value.re),
             rough(accuracy.error())
-        )
+        );
+        Explanation::new(why, format!("{remedy}{accept}."))
     };
-    let reach = value.re + accuracy.computed;
-    let accept = if reach.is_finite() && reach > 0.0 {
-        format!(", or accept its growth with {}", tolerance_above(reach))
-    } else {
-        String::new()
-    };
+    let repeated = format!("A repeated eigenvalue on the imaginary axis, at {}i,", number(value.im));
     match finding {
-        Finding::Doubtful(Doubt::Defective) => (
+        Finding::Doubtful(Doubt::Defective) => Explanation::new(
             format!(
-                "A repeated eigenvalue on the imaginary axis, at {}i, lacks a full set of eigenvectors (a Jordan block), \
-                 so solutions can grow like a power of t.", number(value.im)),
-            "If that drift is meant, take its unknowns out of the matrix; if not, look for a missing boundary condition or damping term.".into(),
+                "{repeated} lacks a full set of eigenvectors (a Jordan block), so solutions can grow like a power of t."
+            ),
+            "If that drift is meant, take its unknowns out of the matrix; if not, look for a missing boundary condition or damping term.",
         ),
-        Finding::Doubtful(Doubt::Rounded) => (uncertain("the input has too few digits"), format!("Save the input in double precision with 17 digits{accept}.")),
-        Finding::Grows => (uncertain("it lies at the tolerance itself"), format!("Lower the tolerance{accept}.")),
-        _ => (uncertain("it is very sensitive to rounding"), format!("Try a smaller grid or better conditioned variables{accept}.")),
+        Finding::Doubtful(Doubt::PerhapsDefective) => Explanation::new(
+            format!(
+                "{repeated} may lack a full set of eigenvectors, which would let solutions grow slowly. The evidence \
+                 is weak: magnified rounding could look the same."
+            ),
+            "Set the entries to zero that are only rounding, or compute the matrix more exactly.",
+        ),
+        Finding::Doubtful(Doubt::Rounded) => {
+            uncertain("the input has too few digits", "Save the input in double precision with 17 digits")
+        }
+        Finding::Grows => uncertain("it lies at the tolerance itself", "Lower the tolerance"),
+        _ => uncertain("it is very sensitive to rounding", "Try a smaller grid or better conditioned variables"),
     }
 }
 
-/// What the eigenvalues leave open.
-fn doubt(study: &Study, remedies: &mut Vec<String>) -> Option<String> {
-    let analysis = &study.analysis;
-    match (analysis.verdict, analysis.decisive) {
-        (Verdict::Unstable, _) => {
-            remedies.extend(noise(study));
-            None
-        }
-        (Verdict::Stable, _) if analysis.is_tolerated => None,
-        (Verdict::Stable, _) => {
-            Some("No eigenvalue grows on this grid, but there is no energy estimate to vouch for others.".into())
-        }
-        (Verdict::Undecided, Some(examined)) => {
-            let (why, remedy) = open_eigenvalue(examined);
-            remedies.push(remedy);
-            Some(why)
-        }
-        (Verdict::Undecided, None) => {
-            let fits = study.case.setup.eigenproblem_size() <= MOST_UNKNOWNS;
-            remedies.push(if fits {
-                "Leave out --solver search, so that the whole spectrum decides.".into()
-            } else {
-                smaller_grid(study.case.setup.scheme())
-            });
-            let limit = if fits {
-                String::new()
-            } else {
-                format!(" The matrix is past the spectrum's limit of {MOST_UNKNOWNS} unknowns.")
-            };
-            Some(format!(
-                "A search found no growing mode, which proves nothing, and the energy estimate only bounds the real parts by {}.{limit}",
-                number(analysis.energy.rate)
-            ))
-        }
+fn fruitless_search(study: &Study) -> Explanation {
+    let why = format!(
+        "A search found no growing mode, which proves nothing, and the energy estimate only bounds the real parts by {}.",
+        number(study.analysis.energy.rate)
+    );
+    if study.case.setup.eigenproblem_size() <= MOST_UNKNOWNS {
+        return Explanation::new(why, "Leave out --solver search, so that the whole spectrum decides.");
     }
+    let why = format!("{why} The matrix is past the spectrum's limit of {MOST_UNKNOWNS} unknowns.");
+    Explanation::new(why, smaller_grid(study.case.setup.scheme()))
 }
 
 fn smaller_grid(scheme: Option<&Scheme>) -> String {

@@ -8,6 +8,7 @@ pub mod label;
 pub mod phrases;
 mod run;
 mod suspicion;
+mod tolerance;
 
 pub use grade::{Broken, Grade, Outcome};
 pub use run::{Study, memory_needed, refuse_oversize};

@@ -52,7 +52,9 @@ fn the_gate_line_says_when_only_the_tolerance_lets_growth_pass() {
             "{}",
             outcome.out
         );
-        assert!(sandbox.run("spectrum --matrix m --tolerance 0.2").out.contains("Lower --tolerance"));
+        assert!(
+            sandbox.json("spectrum --matrix m --tolerance 0.2")["remedy"].to_string().contains("Lower --tolerance")
+        );
         assert_eq!(sandbox.json("spectrum --matrix m --tolerance 1e-6")["verdict"], "unstable");
     }
     sandbox.write("m", "0 4\n-1 0\n");
@@ -145,4 +147,24 @@ fn reports_show_no_rounding_and_give_a_shared_cause_once() {
     assert_eq!(rightmost.split_whitespace().collect::<Vec<_>>(), ["rightmost", "0"]);
     let table = sandbox.run("compare --points 8,9 --interpolation non-sbp").out;
     assert!(table.matches("The pair is not").count() == 1 && table.matches("points9-non-sbp-").count() == 2, "{table}");
+}
+
+#[test]
+fn a_tolerance_is_offered_for_noise_and_not_for_growth_beside_stiff_rows() {
+    let sandbox = Sandbox::new();
+    let remedy = |size: usize, entry: &dyn Fn(usize, usize) -> f64| {
+        sandbox.write("m.csv", square(size, |i, j| format!("{:.16e}", entry(i, j))));
+        let report = sandbox.json("spectrum --matrix m.csv");
+        assert_eq!(report["verdict"], "unstable");
+        report["remedy"].as_str().unwrap().to_owned()
+    };
+    // Heat with a reaction, on a grid so fine or with a penalty so large that the growth looks small.
+    for (size, penalty) in [(30usize, 1e13), (700, 0.0)] {
+        let stencil =
+            |i: usize, j: usize| [-2.0, 1.0].get(i.abs_diff(j)).map_or(0.0, |weight| weight * (size * size) as f64);
+        let text = remedy(size, &|i, j| stencil(i, j) + 15.0 * f64::from(i == j) - penalty * f64::from(i + j == 0));
+        assert!(!text.contains("--tolerance"), "{text}");
+    }
+    let noisy = remedy(20, &|i, j| f64::from(j == i + 1) - f64::from(i == j + 1) + 1e-8 * f64::from(i == j));
+    assert!(noisy.contains("noise") && noisy.contains("--tolerance 2e-8"), "{noisy}");
 }

@@ -1,0 +1,39 @@
+//! When to offer a `--tolerance`. It would pass any growth below it, so it needs good grounds.
+
+use crate::algebra::largest;
+use crate::analysis::eigenpair::Examined;
+use crate::analysis::rounding::ROUNDING;
+use crate::analysis::verdict::Analysis;
+
+/// A Jacobian made by differences is off by about √ε of its rows, and by more with a poorly chosen step.
+const MOST_NOISE: f64 = 1e-5;
+/// Growth of more than this share of its own frequency shows within a few hundred periods.
+const MOST_PER_RADIAN: f64 = 1e-3;
+/// Noise around a zero eigenvalue leaves the sizes between these multiples of it empty. A slow mode that
+/// really grows has neighbours there.
+const EMPTY_RING: std::ops::Range<f64> = 10.0..100.0;
+
+/// A tolerance that accepts a small growth.
+pub struct Offer {
+    /// The growth over the size of the rows in which its mode lives.
+    pub share: f64,
+    pub flag: String,
+}
+
+/// An offer to accept `growth`, if errors of the matrix as small as noise could move `found` that far.
+pub fn offer(analysis: &Analysis, found: Examined, growth: f64) -> Option<Offer> {
+    // The eigenvalue's own error tells how far it moves when each row changes by the share `ROUNDING`.
+    let radius = largest(analysis.eigenvalues().map(|z| z.norm()));
+    let share = growth / radius.min(found.accuracy.error() / ROUNDING);
+    let stands_apart = !analysis.eigenvalues().any(|z| EMPTY_RING.contains(&(z.norm() / growth)));
+    let mut fastest = analysis.eigenvalues().filter(|z| z.re * EMPTY_RING.start >= growth).chain([found.value]);
+    let is_slight = fastest.all(|z| stands_apart || growth <= MOST_PER_RADIAN * z.norm());
+    (growth > 0.0 && share <= MOST_NOISE && is_slight).then(|| Offer { share, flag: flag_above(growth) })
+}
+
+/// A round tolerance that is safely above this growth.
+fn flag_above(growth: f64) -> String {
+    const MARGIN: f64 = 1.5;
+    let decade = 10f64.powf((MARGIN * growth).log10().floor());
+    format!("--tolerance {:.0e}", (MARGIN * growth / decade).ceil() * decade)
+}
