@@ -101,6 +101,9 @@ impl Value for PathBuf {
 fn locate(folder: &Path, text: &str) -> PathBuf {
     let (literal, portable) = (folder.join(text), folder.join(text.replace('\\', "/")));
     let exists = |path: &Path| matrix::locate(path).0.exists();
+    if !exists(&literal) && matrix::is_standard_input(Path::new(text)) {
+        return text.into();
+    }
     if !exists(&literal) && exists(&portable) { portable } else { literal }
 }
 

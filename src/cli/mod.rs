@@ -12,6 +12,7 @@ mod selection;
 mod spectrum;
 mod vortex;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -74,7 +75,7 @@ enum Command {
 
 /// Runs the `sbpstab` program on the process's arguments.
 pub fn run() -> ExitCode {
-    let outcome = match Cli::try_parse() {
+    let outcome = match Cli::try_parse_from(arguments()) {
         Ok(cli) => execute(cli),
         Err(help) if !help.use_stderr() => console::print(&help.render().ansi().to_string()).map(|()| Status::Success),
         Err(error) if error.kind() == clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => error.exit(),
@@ -92,6 +93,19 @@ pub fn run() -> ExitCode {
             Status::BadInput as u8
         }
     })
+}
+
+/// The command line, with each `-:NAME` joined to its flag. By itself it would pass for a flag.
+fn arguments() -> Vec<OsString> {
+    let mut words: Vec<OsString> = Vec::new();
+    for word in std::env::args_os() {
+        let is_variable = word.as_encoded_bytes().starts_with(b"-:");
+        match words.last_mut().filter(|flag| is_variable && flag.as_encoded_bytes().starts_with(b"--")) {
+            Some(flag) => flag.extend(["=".into(), word]),
+            None => words.push(word),
+        }
+    }
+    words
 }
 
 /// The value of `gate --junit` on a command line that clap has refused.

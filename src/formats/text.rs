@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::Read;
+use std::io::{IsTerminal, Read};
 use std::path::Path;
+use std::sync::OnceLock;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -28,6 +29,27 @@ pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// All of standard input. It is kept, since several options may each take a variable from it.
+pub fn read_standard_input(limit: u64) -> Result<&'static [u8]> {
+    static CONTENT: OnceLock<Result<Vec<u8>>> = OnceLock::new();
+    let read = || {
+        let (input, mut bytes) = (std::io::stdin(), Vec::new());
+        let remedy = "pipe a matrix file into the command, or name the file";
+        if !input.is_terminal() {
+            let outcome = input.take(limit + 1).read_to_end(&mut bytes);
+            outcome.map_err(|error| Error::new(format!("cannot be read: {error}"), remedy))?;
+        }
+        if bytes.len() as u64 > limit {
+            return Err(Error::new(
+                format!("it is past the limit of {}", memory(limit as f64)),
+                "give a smaller matrix",
+            ));
+        }
+        if bytes.is_empty() { Err(Error::new("nothing arrived", remedy)) } else { Ok(bytes) }
+    };
+    CONTENT.get_or_init(read).as_deref().map_err(Error::clone)
 }
 
 pub enum Legacy {

@@ -19,7 +19,8 @@ fn tag(Spelling { key, text, folder }: &Spelling) -> String {
         Kind::File => {
             let path = folder.join(text.replace('\\', "/"));
             let (file, variable) = matrix::locate(&path);
-            let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+            let is_piped = !file.exists() && matrix::is_standard_input(Path::new(text));
+            let stem = if is_piped { "stdin".into() } else { file.file_stem().unwrap_or_default().to_string_lossy() };
             printable(&variable.map_or(stem.to_string(), |name| format!("{stem}:{name}")))
         }
         Kind::Number if key.word().ends_with(|c: char| c.is_ascii_digit()) => format!("{key}_{text}"),

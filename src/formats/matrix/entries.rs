@@ -20,6 +20,8 @@ pub struct MatrixFile {
     /// The imaginary part, unless it is zero.
     pub imaginary: Option<Sparse>,
     pub precision: Precision,
+    /// Its name, in a file with named variables.
+    pub variable: Option<String>,
     pub warnings: Vec<String>,
 }
 
@@ -109,6 +111,7 @@ impl Entries {
             matrix,
             imaginary: (imaginary.stored() > 0).then_some(imaginary),
             precision,
+            variable: None,
             warnings: Vec::new(),
         })
     }

@@ -3,9 +3,10 @@
 use num_complex::Complex64;
 
 use super::binary::{ByteOrder, Kind, Numbers, damaged};
+use super::choice::read_chosen;
 use super::entries::{Entries, MatrixFile};
 use super::request::Request;
-use super::variable::{Content, Variable, choose, read_full, refuse_too_many_variables};
+use super::variable::{Content, Index, Place, read_full};
 use crate::error::Result;
 
 const HEADER: usize = 20;
@@ -76,7 +77,7 @@ impl<'a> Stored<'a> {
 
     fn content(self) -> Result<Content<Self>> {
         Ok(match (self.class, self.shape) {
-            (Class::Text, _) => Content::Other("a string"),
+            (Class::Text, _) => Content::STRING,
             (Class::Full, shape) => Content::array(&shape, self),
             (Class::Sparse, [lines @ (1..), 3 | 4]) => {
                 let shape = [self.indices(lines - 1, 1)?[0] as usize, self.indices(2 * lines - 1, 1)?[0] as usize];
@@ -115,13 +116,12 @@ pub fn recognises(bytes: &[u8]) -> bool {
 }
 
 pub fn parse(mut bytes: &[u8], request: Request) -> Result<MatrixFile> {
-    let mut variables = Vec::new();
+    let mut index = Index::new(request);
     while !bytes.is_empty() {
         let whole = Stored::first(bytes).and_then(|stored| Some((stored.length()?, stored)));
         let (length, stored) = whole.ok_or_else(|| damaged("a variable is incomplete"))?;
         bytes = &stored.rest[length..];
-        variables.push(Variable { name: String::from_utf8_lossy(stored.name).into(), content: stored.content()? });
-        refuse_too_many_variables(variables.len())?;
+        index.add(&Place::variable(&String::from_utf8_lossy(stored.name)), stored.content()?)?;
     }
-    choose(&variables, request).and_then(|(shape, stored)| stored.read(shape))
+    read_chosen(&index, |shape, stored| stored.read(shape))
 }

@@ -2,12 +2,15 @@
 
 mod binary;
 mod cells;
+mod choice;
 mod complex;
 mod entries;
+mod foreign;
 mod gzip;
 pub mod market;
 mod mat4;
 mod mat5;
+mod mat73;
 mod npy;
 mod npz;
 mod number;
@@ -22,34 +25,51 @@ mod variable;
 use std::path::{Path, PathBuf};
 
 use super::text::{self, Legacy};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use entries::LARGEST_FILE;
 pub use entries::MatrixFile;
 pub use request::Purpose;
 use request::Request;
 
+/// What stands for standard input in the place of a file.
+const STANDARD_INPUT: &str = "-";
+
 /// The file and the variable that `FILE:NAME` stands for. A path that exists as written comes first.
 pub fn locate(path: &Path) -> (PathBuf, Option<&str>) {
     let parts = path.to_str().filter(|_| !path.exists()).and_then(|text| text.rsplit_once(':'));
-    match parts.filter(|(file, name)| Path::new(file).exists() || (file.len() > 1 && !name.contains(['/', '\\', '.'])))
-    {
+    // One letter before the colon is a drive.
+    let is_split = |(file, name): &(&str, &str)| {
+        Path::new(file).exists() || *file == STANDARD_INPUT || (file.len() > 1 && !name.contains(['/', '\\']))
+    };
+    match parts.filter(is_split) {
         Some((file, name)) => (file.into(), Some(name)),
         None => (path.into(), None),
     }
 }
 
+/// Whether `path` is `-` or `-:NAME`.
+pub fn is_standard_input(path: &Path) -> bool {
+    let file = locate(path).0;
+    file == Path::new(STANDARD_INPUT) && !file.exists()
+}
+
 /// Reads the matrix that the option `key` names.
 pub fn read(path: &Path, key: &str, purpose: Purpose) -> Result<MatrixFile> {
     let (file, name) = locate(path);
-    let bytes = text::read(&file, LARGEST_FILE)?;
-    parse(&bytes, Request { file: &file.display().to_string(), name, key, purpose })
-        .map_err(|error| error.in_file(path))
+    let request = Request { file: &file.display().to_string(), name, key, purpose };
+    if is_standard_input(path) {
+        let parsed = text::read_standard_input(LARGEST_FILE).and_then(|bytes| parse(bytes, request));
+        return parsed.map_err(|error| error.at("standard input"));
+    }
+    parse(&text::read(&file, LARGEST_FILE)?, request).map_err(|error| error.in_file(path))
 }
 
 fn parse(bytes: &[u8], request: Request) -> Result<MatrixFile> {
     let unpacked = gzip::recognises(bytes).then(|| gzip::unpack(bytes)).transpose()?;
     let bytes = unpacked.as_deref().unwrap_or(bytes);
-    if let Some(refusal) = other_format(bytes) {
+    if mat73::recognises(bytes) {
+        mat73::parse(bytes, request)
+    } else if let Some(refusal) = foreign::refusal(bytes) {
         Err(refusal)
     } else if npy::recognises(bytes) {
         request.refuse_name("a .npy file")?;
@@ -65,23 +85,6 @@ fn parse(bytes: &[u8], request: Request) -> Result<MatrixFile> {
     }
 }
 
-/// The refusal of a format that is known, but not read.
-fn other_format(bytes: &[u8]) -> Option<Error> {
-    const SAVE: &str = "save it with `save -v7 scheme.mat D H`";
-    let known: [(&[u8], &str, &str); 8] = [
-        (b"MATLAB 7.3 MAT", "a MAT-file of version 7.3 (HDF5)", SAVE),
-        (b"\x89HDF", "an HDF5 file", SAVE),
-        (b"Octave-1-", "Octave's binary format", SAVE),
-        (b"\x1f\x8b", "gzip inside gzip", "unpack it first"),
-        (b"BZh9", "a bzip2 archive", "unpack it, or use gzip"),
-        (b"\xfd7zXZ", "an xz archive", "unpack it, or use gzip"),
-        (b"\x80\x04\x95", "a Python pickle", "save it with `scipy.sparse.save_npz` or `numpy.save`"),
-        (b"\x80\x05\x95", "a Python pickle", "save it with `scipy.sparse.save_npz` or `numpy.save`"),
-    ];
-    let (_, kind, remedy) = known.into_iter().find(|(start, ..)| bytes.starts_with(start))?;
-    Some(Error::new(format!("this is {kind}, which is not read"), remedy))
-}
-
 fn parse_text(text: &str, request: Request) -> Result<MatrixFile> {
     if octave::recognises(text) {
         return octave::parse(text, request);
@@ -93,7 +96,7 @@ fn parse_text(text: &str, request: Request) -> Result<MatrixFile> {
     } else {
         let text = complex::joined_lines(text);
         let rows = cells::Rows::new(&text)?;
-        match triplets::List::detect(&rows, request, table::fits(&rows, request.purpose))? {
+        match triplets::List::detect(&rows, request, table::fits(&rows, request.purpose), &mut warnings)? {
             Some(list) => list.read(&rows, request.purpose, &mut numbers, &mut warnings)?,
             None => table::read(&rows, request.purpose, &mut numbers, &mut warnings)?,
         }

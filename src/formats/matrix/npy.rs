@@ -11,6 +11,9 @@ use super::variable::{Content, read_full};
 use crate::algebra::precision::Precision;
 use crate::error::{Error, Result};
 
+const PICKLED: &str = "a pickled Python object";
+const TEXT: &str = "text or dates";
+
 const LONGEST_HEADER: usize = 1 << 16;
 
 /// What an array's header says.
@@ -70,7 +73,12 @@ impl Header {
     }
 
     pub fn content<T>(&self, source: T) -> Content<T> {
-        self.content.map_or_else(Content::Other, |_| Content::array(&self.dimensions, source))
+        match self.content {
+            Ok(_) => Content::array(&self.dimensions, source),
+            Err(PICKLED) => Content::Sealed(PICKLED),
+            Err(TEXT) => Content::Unrelated(TEXT),
+            Err(kind) => Content::Unread(kind),
+        }
     }
 
     fn numbers(&self) -> Result<(Numbers, bool)> {
@@ -123,8 +131,8 @@ fn numbers(dtype: &DType) -> std::result::Result<(Numbers, bool), &'static str> 
         (TypeChar::Uint, width @ 1..=8) => (Kind::Unsigned, width, false),
         (TypeChar::Float | TypeChar::Complex, _) => return Err("an array of long doubles"),
         (TypeChar::Bool, _) => return Err("logical"),
-        (TypeChar::Object, _) => return Err("a pickled Python object"),
-        _ => return Err("text or dates"),
+        (TypeChar::Object, _) => return Err(PICKLED),
+        _ => return Err(TEXT),
     };
     let order = if plain.endianness() == Endianness::Big { ByteOrder::Big } else { ByteOrder::Little };
     Ok((Numbers { kind, width, order }, is_complex))
@@ -137,9 +145,11 @@ pub fn parse(mut bytes: &[u8]) -> Result<MatrixFile> {
             Err(damaged("its header claims more numbers than follow"))
         }
         Content::Matrix { shape, .. } => read_full(shape, |entries| header.fill(&mut &*bytes, entries)),
-        Content::Other(kind) => Err(Error::new(
-            format!("the content is {kind}, and not a matrix of plain numbers"),
-            "save a float64 array with `numpy.save`, or a sparse matrix with `scipy.sparse.save_npz`",
-        )),
+        Content::Container(kind) | Content::Unrelated(kind) | Content::Unread(kind) | Content::Sealed(kind) => {
+            Err(Error::new(
+                format!("the content is {kind}, and not a matrix of plain numbers"),
+                "save a float64 array with `numpy.save`, or a sparse matrix with `scipy.sparse.save_npz`",
+            ))
+        }
     }
 }

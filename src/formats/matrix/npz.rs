@@ -5,10 +5,11 @@ use std::io::{Cursor, Read};
 use zip::ZipArchive;
 
 use super::binary::{Compressed, damaged, refuse_oversize, unreadable};
+use super::choice::read_chosen;
 use super::entries::{Entries, MatrixFile, refuse_too_many};
 use super::npy::Header;
 use super::request::Request;
-use super::variable::{Content, Variable, choose, read_full, refuse_too_many_variables};
+use super::variable::{Content, Index, Place, read_full, refuse_too_many_variables};
 use crate::error::{Error, Result, quoted};
 
 struct Archive<'a>(ZipArchive<Cursor<&'a [u8]>>);
@@ -146,32 +147,19 @@ pub fn parse(bytes: &[u8], request: Request) -> Result<MatrixFile> {
         refuse_oversize(archive.0.decompressed_size().unwrap_or(0) as f64)?;
         return archive.sparse();
     }
-    let variable = |name: &String| {
-        archive.open(name, |header, _| Ok(Variable { name: name.into(), content: header.content(name.to_owned()) }))
-    };
-    let variables: Vec<Variable<String>> = names.iter().map(variable).collect::<Result<_>>()?;
-    // `savez` pickles a sparse matrix, which may well be the one that is meant.
-    let is_pickled =
-        |variable: &&Variable<String>| matches!(variable.content, Content::Other(kind) if kind.contains("pickled"));
-    if let Some(pickled) = variables
-        .iter()
-        .filter(is_pickled)
-        .find(|variable| request.name == Some(&variable.name) || variables.len() == 1)
-    {
-        return Err(Error::new(
-            format!("{} is a pickled Python object, which is never unpickled", quoted(&pickled.name)),
-            "save a sparse matrix with `scipy.sparse.save_npz`",
-        ));
+    let mut index = Index::new(request);
+    for name in &names {
+        let content = archive.open(name, |header, _| Ok(header.content(name)))?;
+        // `savez` pickles a sparse matrix, which may well be the one that is meant.
+        if matches!(content, Content::Sealed(_)) && (request.name == Some(name) || names.len() == 1) {
+            return Err(Error::new(
+                format!("{} is a pickled Python object, which is never unpickled", quoted(name)),
+                "save a sparse matrix with `scipy.sparse.save_npz`",
+            ));
+        }
+        index.add(&Place::variable(name), content)?;
     }
-    let (shape, name) = choose(&variables, request)?;
-    let mut file = read_full(shape, |entries| archive.open(name, |header, source| header.fill(source, entries)))?;
-    let passed_over = variables.iter().find(is_pickled).filter(|_| request.name.is_none());
-    file.warnings.extend(passed_over.map(|pickled| {
-        format!(
-            "{} was read, and the pickled {} passed over; a sparse matrix needs `save_npz`",
-            quoted(name),
-            quoted(&pickled.name)
-        )
-    }));
-    Ok(file)
+    read_chosen(&index, |shape, name| {
+        read_full(shape, |entries| archive.open(name, |header, source| header.fill(source, entries)))
+    })
 }

@@ -13,6 +13,20 @@ pub enum Purpose {
     Coordinates(usize),
 }
 
+impl Purpose {
+    /// Whether a matrix of this shape can serve.
+    pub fn admits(self, rows: usize, columns: usize) -> bool {
+        match self {
+            Self::Square(size) => rows == columns && size.is_none_or(|size| size == rows),
+            Self::Norm(size) => {
+                (rows == columns || rows.min(columns) == 1) && size.is_none_or(|size| size == rows.max(columns))
+            }
+            Self::Coordinates(size) => (rows == size && columns <= 2) || (columns == size && rows <= 2),
+            Self::Interpolation => true,
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
     pub file: &'a str,

@@ -17,19 +17,6 @@ struct Labels {
     margin: usize,
 }
 
-impl Purpose {
-    fn admits(self, rows: usize, columns: usize) -> bool {
-        match self {
-            Self::Square(size) => rows == columns && size.is_none_or(|size| size == rows),
-            Self::Norm(size) => {
-                (rows == columns || rows.min(columns) == 1) && size.is_none_or(|size| size == rows.max(columns))
-            }
-            Self::Coordinates(size) => (rows == size && columns <= 2) || (columns == size && rows <= 2),
-            Self::Interpolation => true,
-        }
-    }
-}
-
 impl Labels {
     fn of(rows: &Rows, purpose: Purpose) -> Self {
         let empty = |row: usize| rows.cells(row).iter().take_while(|cell| cell.is_empty()).count();

@@ -29,8 +29,12 @@ fn index(cell: &str) -> Option<usize> {
 
 impl List {
     /// The list, if the table is one. `fits_in_full` tells whether it could serve as a full matrix too.
-    pub fn detect(rows: &Rows, request: Request, fits_in_full: bool) -> Result<Option<Self>> {
-        let choices = format!("choose with {} or {}", request.flag("table"), request.flag("triplets"));
+    pub fn detect(
+        rows: &Rows,
+        request: Request,
+        fits_in_full: bool,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<Self>> {
         match (request.name, Self::of(rows)) {
             (Some("table"), _) | (None, None) => Ok(None),
             (Some("triplets"), None) => Err(Error::new(
@@ -50,12 +54,13 @@ impl List {
                     .then_some(list))
             }
             (None, Some(list)) if list.is_plausible(rows) => {
-                let cause = format!(
-                    "this can be a full {}×{} matrix, or a list of triplets (row, column, value)",
+                warnings.push(format!(
+                    "this was read as a full {}×{} matrix; if its lines are triplets (row, column, value), say {}",
                     rows.count(),
-                    rows.width
-                );
-                Err(Error::new(cause, choices))
+                    rows.width,
+                    request.flag("triplets")
+                ));
+                Ok(None)
             }
             (None, Some(_)) => Ok(None),
         }

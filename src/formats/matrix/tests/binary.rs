@@ -2,36 +2,24 @@
 
 use std::io::Write;
 
-use faer::{Mat, Scale, mat};
+use faer::{Scale, mat};
 use flate2::Compression;
 use flate2::write::{GzEncoder, ZlibEncoder};
 
-use super::{MatrixFile, Purpose, npy, parse, parse_for, read};
+use super::{expected, npy, parse, read, sample, variable};
 use crate::algebra::Sparse;
 use crate::algebra::precision::Precision;
-use crate::error::Result;
 
 const WORKSPACES: [&str; 6] =
     ["octave-v7.mat", "octave-v6.mat", "octave-text.txt", "octave-text.txt.gz", "scipy-v7.mat", "big-endian.mat"];
 const SPARSE_ARCHIVES: [&str; 6] = ["csr.npz", "csc.npz", "coo.npz", "bsr.npz", "dia.npz", "stored.npz"];
 
-fn sample(name: &str) -> Vec<u8> {
-    std::fs::read(format!("{}/tests/data/formats/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
-}
-
-fn variable(bytes: &[u8], name: Option<&str>) -> Result<MatrixFile> {
-    parse_for(bytes, name, Purpose::Square(None))
-}
-
-fn expected() -> Mat<f64> {
-    mat![[-2.0, 0.5, 0.0, 0.0], [1.0, -3.0, 0.0, 0.25], [0.0, 0.0, 0.0, 0.0], [7.0, 0.0, 1.5, -4.0]]
-}
-
 #[test]
 fn every_kind_of_variable_is_read_from_every_kind_of_file() {
     let mut files = WORKSPACES.map(|file| (file, &["D", "S", "Z", "ZS", "F", "N"][..])).to_vec();
     files.extend([
-        ("octave-v4.mat", &["D", "S", "Z", "ZS"][..]),
+        ("v7.3.mat", &["D", "S", "Z", "ZS", "F", "N"][..]),
+        ("octave-v4.mat", &["D", "S", "Z", "ZS"]),
         ("big-endian-v4.mat", &["D", "Z"]),
         ("savez.npz", &["D", "Z", "F", "N", "half", "fortran"]),
     ]);
@@ -60,14 +48,30 @@ fn a_name_is_needed_only_among_several_matrices() {
         assert!(error(Some("note")).contains("a string"), "{file}");
     }
     for file in ["one-matrix.mat", "one-matrix.txt"] {
-        assert_eq!(read(sample(file)), expected(), "{file}");
+        let error = parse(&sample(file)).unwrap_err().to_string();
+        assert!(
+            ["`S` (4×4)", "`options.inner` (3×3)", "`list{1}` (4×4)"].iter().all(|one| error.contains(one)),
+            "{error}"
+        );
     }
     assert!(variable(&sample("savez.npz"), Some("pickled")).unwrap_err().to_string().contains("save_npz"));
-    for (start, name) in
-        [(&b"MATLAB 7.3 MAT-file"[..], "7.3"), (b"Octave-1-L\0", "Octave's binary"), (b"\x89HDF\r\n", "HDF5")]
-    {
+}
+
+#[test]
+fn formats_that_are_not_read_are_named_with_the_line_that_helps() {
+    let harwell_boeing = format!("{:<80}\n 4 1 1 2 0\nRUA  2 2 2 0\n(16I5)  (16I5)  (5E16.8)\n 1 2 3\n", "A title");
+    for (start, name, line) in [
+        (&b"Octave-1-L\0"[..], "Octave's binary", "save -v7"),
+        (b"\x89HDF\r\n\x1a\n # Created by Octave", "Octave's HDF5", "save -v7"),
+        (b"\x89HDF\r\n", "HDF5", "matwrite"),
+        (b"HDF5-based Julia Data Format, version 0.1.1", "JLD2", "matwrite"),
+        (b"Julia data file (HDF5), version 0.2.0", "JLD", "matwrite"),
+        (&[1_211_216, 4, 4, 0].map(u32::to_be_bytes).concat(), "PETSc", "MatView"),
+        (&[1_211_216, 4, 4, 0].map(u64::to_be_bytes).concat(), "PETSc", "MatView"),
+        (harwell_boeing.as_bytes(), "Harwell–Boeing", "hb_read"),
+    ] {
         let error = parse(start).unwrap_err().to_string();
-        assert!(error.contains(name) && error.contains("save -v7"), "{error}");
+        assert!(error.contains(name) && error.contains(line), "{error}");
     }
 }
 
@@ -76,7 +80,13 @@ fn damage_never_panics_and_a_checksum_never_lets_it_through() {
     let mut rng = fastrand::Rng::with_seed(3);
     let mut files = SPARSE_ARCHIVES.map(|file| (file, None, true)).to_vec();
     files.extend([
-        ("one-matrix.mat", None, true),
+        ("parameters.mat", None, true),
+        ("nested-v7.mat", Some("ops.left.D"), true),
+        ("nested-v6.mat", Some("runs(2).D"), false),
+        ("nested.txt", Some("blocks{2}"), false),
+        ("v7.3.mat", Some("S"), false),
+        ("v7.3.mat", Some("ops.left.D"), false),
+        ("v7.3.mat", None, false),
         ("savez.npz", Some("D"), true),
         ("big-endian-v4.mat", Some("Z"), false),
     ]);

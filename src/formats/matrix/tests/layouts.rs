@@ -48,10 +48,10 @@ fn triplets_are_read_from_either_base_with_or_without_a_size() {
 }
 
 #[test]
-fn three_lines_that_can_mean_two_things_are_refused_until_one_is_chosen() {
+fn three_lines_that_can_mean_two_things_are_a_full_matrix_with_a_warning() {
     let (text, purpose) = ("1 1 -1\n2 2 -2\n3 3 -3\n", Purpose::Square(None));
-    let error = parse_for(text, None, purpose).unwrap_err().to_string();
-    assert!(error.contains("--matrix file:table or --matrix file:triplets"), "{error}");
+    let file = parse_for(text, None, purpose).unwrap();
+    assert!(file.matrix.stored() == 9 && file.warnings[0].contains("--matrix file:triplets"), "{file:?}");
     let stored = |name: &str| parse_for(text, Some(name), purpose).unwrap().matrix.stored();
     assert_eq!((stored("table"), stored("triplets")), (9, 3));
     assert_eq!(read(&format!("i j v\n{text}"), purpose)[(0, 1)], 0.0);

@@ -1,8 +1,9 @@
 mod binary;
 mod layouts;
+mod structs;
 mod text;
 
-use faer::Mat;
+use faer::{Mat, mat};
 
 use super::request::Request;
 use super::{MatrixFile, Purpose};
@@ -29,4 +30,16 @@ fn npy(kind: &str, fortran: bool, shape: &str, data: impl IntoIterator<Item = u8
         .into_iter()
         .chain(data)
         .collect()
+}
+
+fn sample(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/tests/data/formats/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+fn variable(bytes: &[u8], name: Option<&str>) -> Result<MatrixFile> {
+    parse_for(bytes, name, Purpose::Square(None))
+}
+
+fn expected() -> Mat<f64> {
+    mat![[-2.0, 0.5, 0.0, 0.0], [1.0, -3.0, 0.0, 0.25], [0.0, 0.0, 0.0, 0.0], [7.0, 0.0, 1.5, -4.0]]
 }
