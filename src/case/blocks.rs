@@ -30,7 +30,7 @@ impl OwnBlocks {
     /// For the commands that need no pair. The second result holds the warnings.
     pub fn from_options(options: &Options) -> Result<(Self, Vec<String>)> {
         options.refuse_conflicts()?;
-        let mut reader = Reader { options, warnings: Vec::new() };
+        let mut reader = Reader::new(options);
         Ok((Self::read(&mut reader)?, reader.warnings))
     }
 
@@ -56,7 +56,7 @@ impl OwnBlocks {
     /// The given norms, and otherwise these.
     pub fn norms_or(&self, usual: Norms) -> Norms {
         let norm = |side: usize, usual: Norm| self.0[side].as_ref().map_or(usual, |block| block.norm.clone());
-        Norms { coarse: norm(0, usual.coarse), fine: norm(1, usual.fine) }
+        Norms::new(norm(0, usual.coarse), norm(1, usual.fine))
     }
 
     /// The same, where an `order` that was given must agree with them.

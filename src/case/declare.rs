@@ -2,15 +2,36 @@
 
 use super::value::Kind;
 
-/// What an option describes.
+/// What an option describes. The help is grouped by this.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// A scheme of ours, so that it cannot go with `matrix`.
+    /// The scheme that we assemble, so that it cannot go with `matrix`.
     Scheme,
+    /// The user's own parts of that scheme.
+    Parts,
     /// A whole operator from another code, so that it needs `matrix`.
     Matrix,
-    /// How a setup is analysed or named, and not what it is.
+    TimeStep,
+    /// How a setup is judged or named, and not what it is.
     Analysis,
+}
+
+/// An option on the command line.
+pub struct Flag {
+    pub placeholder: &'static str,
+    pub help: &'static str,
+    /// Whether `-h` shows it, and not only `--help`.
+    pub is_common: bool,
+}
+
+impl Flag {
+    pub fn common(placeholder: &'static str, help: &'static str) -> Self {
+        Self { placeholder, help, is_common: true }
+    }
+
+    pub fn rare(placeholder: &'static str, help: &'static str) -> Self {
+        Self { placeholder, help, is_common: false }
+    }
 }
 
 /// All that is known about an option, apart from its type.
@@ -18,8 +39,8 @@ pub struct Declaration<K: 'static> {
     pub role: Role,
     pub kind: Kind,
     pub choices: fn() -> Vec<&'static str>,
-    /// The flag's placeholder and help; `None` for the keys of case files alone.
-    pub flag: Option<(&'static str, &'static str)>,
+    /// `None` for the keys of case files alone.
+    pub flag: Option<Flag>,
     /// Options that say the same thing in another way. A flag replaces them where a case file has them.
     pub rivals: &'static [K],
     /// Other options that cannot go with it.
@@ -32,7 +53,7 @@ pub struct Declaration<K: 'static> {
 macro_rules! options {
     ($(
         $key:ident = $word:literal => $field:ident: $type:ty, $role:ident
-        $(, flag($placeholder:literal, $help:literal))?
+        $(, Flag::$use:ident($placeholder:literal, $help:literal))?
         $(, rivals[$($rival:ident),+])?
         $(, excludes[$($excluded:ident),+])?
         $(, follows[$($leader:ident),+])?;
@@ -50,7 +71,7 @@ macro_rules! options {
                         role: Role::$role,
                         kind: <$type>::KIND,
                         choices: <$type>::choices,
-                        flag: None $(.or(Some(($placeholder, $help))))?,
+                        flag: None $(.or(Some(Flag::$use($placeholder, $help))))?,
                         rivals: &[$($(Self::$rival),+)?],
                         excludes: &[$($(Self::$excluded),+)?],
                         follows: &[$($(Self::$leader),+)?],

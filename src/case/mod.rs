@@ -1,7 +1,7 @@
 //! From options to a validated setup, with the files that they name read in.
 
 pub mod blocks;
-mod declare;
+pub mod declare;
 pub mod file;
 pub mod options;
 mod pair;
@@ -30,6 +30,8 @@ pub struct Case {
     /// The name given to it, by a key or by its file.
     pub name: Option<String>,
     pub setup: Setup,
+    /// The name of M, if its file has named variables.
+    pub variable: Option<String>,
     pub coordinates: Option<Coordinates>,
     pub settings: Settings,
     pub expect: Expect,
@@ -40,7 +42,7 @@ pub struct Case {
 
 impl Case {
     pub fn new(options: Options, file: Option<&Path>) -> Result<Self> {
-        let mut reader = Reader { options: &options, warnings: Vec::new() };
+        let mut reader = Reader::new(&options);
         let (setup, coordinates) = setup(&mut reader).map_err(|error| match file {
             Some(path) => error.in_file(path),
             None => error,
@@ -61,6 +63,7 @@ impl Case {
                     .or(options.dt.map(|_| Method::default())),
             },
             expect: options.expect.unwrap_or_default(),
+            variable: reader.variable,
             warnings: reader.warnings,
             options,
         })

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::declare::{Declaration, Role, options};
+use super::declare::{Declaration, Flag, Role, options};
 use super::value::{Expect, Kind, Length, NonNegative, Points, Share, Value};
 use crate::analysis::operator::System;
 use crate::analysis::time_step::{Integrator, Polynomial};
@@ -17,48 +17,54 @@ use crate::operators::order::Orders;
 
 options! {
     Name = "name" => name: String, Analysis,
-        flag("TEXT", "Name in reports and pictures [default: from the file or the setup]");
+        Flag::rare("TEXT", "Name in reports and pictures [default: from the file or the setup]");
     Order = "order" => order: Orders, Scheme,
-        flag("ORDER", "2, 4, 6, 8, or coarse:fine such as 8:4 [default: 4]");
+        Flag::common("ORDER", "2, 4, 6, 8, or coarse:fine such as 8:4 [default: 4]");
     Points = "points" => points: Points, Scheme,
-        flag("N", "Points per side of the coarse block [default: 15 up to order 4, else 21]");
+        Flag::common("N", "Points per side of the coarse block [default: 15 up to order 4, else 21]");
     Interpolation = "interpolation" => interpolation: Interpolation, Scheme,
-        flag("PAIR", "Built-in pair [default: sbp]"),
+        Flag::common("PAIR", "Built-in pair [default: sbp]"),
         rivals[FineToCoarse, CoarseToFine, Operator];
     Coupling = "coupling" => coupling: Coupling, Scheme,
-        flag("KIND", "Interface penalties [default: conservative]");
+        Flag::common("KIND", "Interface penalties [default: conservative]");
     Boundary = "boundary" => boundary: Boundary, Scheme,
-        flag("KIND", "Outer boundaries [default: conservative; absorbing with other a, b]");
+        Flag::rare("KIND", "Outer boundaries [default: conservative; absorbing with other a, b]");
     Closure = "closure" => closure: Closure, Scheme,
-        flag("KIND", "Boundary closure of the derivative [default: tuned]"),
+        Flag::rare("KIND", "Boundary closure of the derivative [default: tuned]"),
         excludes[Derivative];
-    Derivative = "derivative" => derivative: PathBuf, Scheme,
-        flag("FILE", "Your own D, central or upwind, on a grid of any size [default: by --order]");
-    Weights = "weights" => weights: PathBuf, Scheme,
-        flag("FILE", "Its diagonal norm H"),
+    Derivative = "derivative" => derivative: PathBuf, Parts,
+        Flag::common("FILE", "Your own D, central or upwind, on a grid of any size [default: by --order]");
+    Weights = "weights" => weights: PathBuf, Parts,
+        Flag::common("FILE", "Its diagonal norm H"),
         follows[Derivative];
-    FineDerivative = "fine-derivative" => fine_derivative: PathBuf, Scheme,
-        flag("FILE", "The fine block's D, where it differs"),
+    FineDerivative = "fine-derivative" => fine_derivative: PathBuf, Parts,
+        Flag::rare("FILE", "The fine block's D, where it differs"),
         follows[Derivative];
-    FineWeights = "fine-weights" => fine_weights: PathBuf, Scheme,
-        flag("FILE", "The fine block's H, where it differs"),
+    FineWeights = "fine-weights" => fine_weights: PathBuf, Parts,
+        Flag::rare("FILE", "The fine block's H, where it differs"),
         follows[Derivative, Weights, FineDerivative];
-    FineToCoarse = "f2c" => fine_to_coarse: PathBuf, Scheme,
-        flag("FILE", "Your fine-to-coarse matrix; without --c2f, that is its adjoint"),
+    FineToCoarse = "f2c" => fine_to_coarse: PathBuf, Parts,
+        Flag::common("FILE", "Your fine-to-coarse matrix; without --c2f, that is its adjoint"),
         rivals[Interpolation, Operator];
-    CoarseToFine = "c2f" => coarse_to_fine: PathBuf, Scheme,
-        flag("FILE", "Your coarse-to-fine matrix; without --f2c, that is its adjoint"),
+    CoarseToFine = "c2f" => coarse_to_fine: PathBuf, Parts,
+        Flag::common("FILE", "Your coarse-to-fine matrix; without --f2c, that is its adjoint"),
         rivals[Interpolation, Operator], follows[FineToCoarse];
-    Operator = "operator" => operator: PathBuf, Scheme,
-        flag("FILE", "A pair written by `design`, valid on every grid"),
+    Nodes = "nodes" => nodes: PathBuf, Parts,
+        Flag::rare("FILE", "The coarse points along the interface, for the degrees of --f2c and --c2f [default: from the weights]"),
+        follows[FineToCoarse, CoarseToFine];
+    FineNodes = "fine-nodes" => fine_nodes: PathBuf, Parts,
+        Flag::rare("FILE", "The fine points along the interface"),
+        follows[FineToCoarse, CoarseToFine, Nodes];
+    Operator = "operator" => operator: PathBuf, Parts,
+        Flag::rare("FILE", "A pair written by `design`, valid on every grid"),
         rivals[FineToCoarse, CoarseToFine, Interpolation];
     Viscosity = "viscosity" => viscosity: NonNegative, Scheme,
-        flag("EPS", "Viscosity, for C11 = C22 = EPS·I [default: 0]"),
+        Flag::rare("EPS", "Viscosity, for C11 = C22 = EPS·I [default: 0]"),
         excludes[C11, C12, C21, C22];
     Sigma2 = "sigma2" => sigma2: Share, Scheme,
-        flag("X", "Viscous penalty Σ² = X·I [default: 0.5]");
+        Flag::rare("X", "Viscous penalty Σ² = X·I [default: 0.5]");
     Sigma4 = "sigma4" => sigma4: Share, Scheme,
-        flag("X", "Viscous penalty Σ⁴ = X·I [default: 0.5]");
+        Flag::rare("X", "Viscous penalty Σ⁴ = X·I [default: 0.5]");
     A = "a" => a: Square, Scheme;
     B = "b" => b: Square, Scheme;
     C11 = "c11" => c11: Square, Scheme;
@@ -66,34 +72,34 @@ options! {
     C21 = "c21" => c21: Square, Scheme;
     C22 = "c22" => c22: Square, Scheme;
     Matrix = "matrix" => matrix: PathBuf, Matrix,
-        flag("FILE", "A whole operator M from another code");
+        Flag::common("FILE", "A whole operator M from another code");
     Norm = "norm" => norm: PathBuf, Matrix,
-        flag("FILE", "Its norm W: weights, or a symmetric positive definite matrix [default: the identity]"),
+        Flag::common("FILE", "Its norm W: weights, or a symmetric positive definite matrix [default: the identity]"),
         follows[Matrix];
     Scale = "scale" => scale: Length, Matrix,
-        flag("H", "With --matrix, the length that stands for h_R [default: 1]"),
+        Flag::rare("H", "With --matrix, the length that stands for h_R [default: 1]"),
         follows[Matrix];
     System = "system" => system: System, Matrix,
-        flag("KIND", "With --matrix, w_t = M w or u_tt = M u + E u_t [default: first-order]");
+        Flag::common("KIND", "With --matrix, w_t = M w or u_tt = M u + E u_t [default: first-order]");
     Damping = "damping" => damping: PathBuf, Matrix,
-        flag("FILE", "E of a second-order system [default: zero]"),
+        Flag::rare("FILE", "E of a second-order system [default: zero]"),
         follows[Matrix];
     Coordinates = "coordinates" => coordinates: PathBuf, Matrix,
-        flag("FILE", "With --matrix, one or two coordinates for each unknown, to draw the mode over"),
+        Flag::rare("FILE", "With --matrix, one or two coordinates for each unknown, to draw the mode over"),
         follows[Matrix];
-    Integrator = "integrator" => integrator: Integrator, Analysis,
-        flag("METHOD", "The time integrator whose largest step is reported [default: rk4]"),
+    Integrator = "integrator" => integrator: Integrator, TimeStep,
+        Flag::common("METHOD", "The time integrator whose largest step is reported [default: rk4]"),
         rivals[Polynomial];
-    Polynomial = "polynomial" => polynomial: Polynomial, Analysis,
+    Polynomial = "polynomial" => polynomial: Polynomial, TimeStep,
         rivals[Integrator];
-    Dt = "dt" => dt: Length, Analysis,
-        flag("STEP", "Your unscaled time step; `gate` fails a case if it is above the largest stable one");
+    Dt = "dt" => dt: Length, TimeStep,
+        Flag::common("STEP", "Your unscaled time step; `gate` fails a case if it is above the largest stable one");
     Tolerance = "tolerance" => tolerance: NonNegative, Analysis,
-        flag("X", "Flag scaled real parts above this [default: what rounding could cause]");
+        Flag::rare("X", "Flag scaled real parts above this [default: what rounding could cause]");
     Solver = "solver" => solver: Solver, Analysis,
-        flag("KIND", "`dense` cross-checks with faer's eigensolver; `search` looks for one growing mode [default: auto]");
+        Flag::rare("KIND", "`dense` cross-checks with faer's eigensolver; `search` looks for one growing mode [default: auto]");
     Expect = "expect" => expect: Expect, Analysis,
-        flag("VERDICT", "What `gate` expects [default: stable]");
+        Flag::common("VERDICT", "What `gate` expects [default: stable]");
 }
 
 impl Key {
@@ -106,12 +112,12 @@ impl Key {
     }
 
     pub fn is_of_scheme(self) -> bool {
-        self.declaration().role == Role::Scheme
+        matches!(self.declaration().role, Role::Scheme | Role::Parts)
     }
 
     /// Whether it says what is analysed, and not merely how.
     pub fn names_setup(self) -> bool {
-        self.declaration().role != Role::Analysis
+        !matches!(self.declaration().role, Role::TimeStep | Role::Analysis)
     }
 }
 
@@ -222,7 +228,7 @@ impl Options {
         for key in self.keys() {
             let Declaration { role, rivals, excludes, .. } = key.declaration();
             match (role, self.has(Key::Matrix)) {
-                (Role::Scheme, true) => return conflict(Key::Matrix, key),
+                (Role::Scheme | Role::Parts, true) => return conflict(Key::Matrix, key),
                 (Role::Matrix, false) => {
                     let cause = format!("`{key}` belongs to a whole `matrix`");
                     return Err(Error::new(cause, "give `matrix` too, or leave it out"));

@@ -1,16 +1,19 @@
 //! The interpolation pair that a case names.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::blocks::OwnBlocks;
 use super::options::{Key, Options};
 use super::reader::Reader;
+use crate::algebra::largest;
 use crate::error::{Error, Result};
 use crate::formats::matrix::{MatrixFile, Purpose};
 use crate::formats::text;
 use crate::model::scheme::MOST_POINTS;
 use crate::operators::mistakes;
-use crate::operators::norm::Norms;
+use crate::operators::nodes::Nodes;
+use crate::operators::norm::{Norms, relative_error};
 use crate::operators::operator_file;
 use crate::operators::order::Orders;
 use crate::operators::pair::{Pair, Transfer};
@@ -23,6 +26,11 @@ const LARGEST_PAIR_ENTRY: f64 = 1e12;
 
 pub fn read(reader: &mut Reader, own: &OwnBlocks) -> Result<PairSource> {
     let options = reader.options;
+    let has_matrices = options.has(Key::FineToCoarse) || options.has(Key::CoarseToFine);
+    if options.has(Key::Nodes) != options.has(Key::FineNodes) || (options.has(Key::Nodes) && !has_matrices) {
+        let cause = "`nodes` and `fine-nodes` belong together, and to a pair that is given as `f2c` or `c2f`";
+        return Err(Error::new(cause, "give both with such a pair, or leave them out"));
+    }
     if let Some(path) = &options.operator {
         let text = text::read_settings(path)?;
         return operator_file::parse(&text)
@@ -94,15 +102,38 @@ fn matrix_pair(reader: &mut Reader, paths: &[Option<PathBuf>; 2], norms: Norms) 
         }
     }
     let transfer = |file: MatrixFile| Transfer::from_floats(&file.matrix, file.precision);
-    let (pair, given) = match (down.map(transfer), up.map(transfer)) {
+    let (mut pair, given) = match (down.map(transfer), up.map(transfer)) {
         (Some(fine_to_coarse), Some(coarse_to_fine)) => (Pair { norms, fine_to_coarse, coarse_to_fine }, Given::Both),
         (Some(down), None) => (Pair::from_fine_to_coarse(norms, down), Given::FineToCoarse),
         (None, Some(up)) => (Pair::from_coarse_to_fine(norms, up), Given::CoarseToFine),
         (None, None) => unreachable!("the caller found a path"),
     };
+    pair.norms.nodes = nodes(reader, &pair)?.map(Arc::new);
     let source = PairSource::Matrices(Box::new(pair), given);
     reader.warnings.extend(mistakes::hints(&source));
     Ok(source)
+}
+
+/// The user's nodes, or else those that the weights show.
+fn nodes(reader: &mut Reader, pair: &Pair) -> Result<Option<Nodes>> {
+    let options = reader.options;
+    let (Some(coarse), Some(fine)) = (&options.nodes, &options.fine_nodes) else { return Ok(Nodes::work_out(pair)) };
+    let mut error: f64 = 0.0;
+    let mut read = |key: Key, path: &Path, count: usize| {
+        let MatrixFile { matrix, precision, .. } = reader.real_matrix(key, path, Purpose::Coordinates(count))?;
+        let (rows, columns) = (matrix.rows(), matrix.columns());
+        if (rows.min(columns), rows.max(columns)) != (1, count) {
+            let cause = format!("the nodes are {rows}×{columns}, but the pair has {count} points on that side");
+            return Err(Error::new(cause, format!("give a vector of {count} positions")).in_file(path));
+        }
+        let points: Vec<f64> = (0..count).map(|k| matrix.at(k.min(rows - 1), k.min(columns - 1))).collect();
+        let farthest = largest(points.iter().map(|x| x.abs()));
+        error = error.max(farthest * relative_error(precision, points.iter().copied().filter(|&x| x != 0.0)));
+        Ok(points)
+    };
+    let points = [read(Key::Nodes, coarse, pair.coarse_points())?, read(Key::FineNodes, fine, pair.fine_points())?];
+    let coinciding = || Error::new("the nodes span no interval", "give their positions along the interface");
+    Nodes::given(points, error).map(Some).ok_or_else(|| coinciding().in_file(coarse))
 }
 
 fn interpolation_matrix(reader: &mut Reader, key: Key, path: &Path) -> Result<MatrixFile> {

@@ -11,12 +11,21 @@ pub struct Reader<'a> {
     pub options: &'a Options,
     /// What the user should know about how their files were read.
     pub warnings: Vec<String>,
+    /// The name of M, if its file has named variables.
+    pub variable: Option<String>,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    pub fn new(options: &'a Options) -> Self {
+        Self { options, warnings: Vec::new(), variable: None }
+    }
+
     pub fn matrix(&mut self, key: Key, path: &Path, purpose: Purpose) -> Result<MatrixFile> {
         let file = matrix::read(path, key.word(), purpose)?;
         self.warnings.extend(file.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
+        if key == Key::Matrix {
+            self.variable.clone_from(&file.variable);
+        }
         Ok(file)
     }
 

@@ -126,7 +126,7 @@ impl Arguments {
             ),
             None => "The weights were recovered as exact fractions.".into(),
         };
-        Ok((Norms { coarse: exact(&given.coarse)?, fine: exact(&given.fine)? }, blocks.are_given().then_some(recovery)))
+        Ok((Norms::new(exact(&given.coarse)?, exact(&given.fine)?), blocks.are_given().then_some(recovery)))
     }
 }
 

@@ -5,6 +5,7 @@ use std::ffi::OsStr;
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, ValueHint};
 
+use crate::case::declare::{Flag, Role};
 use crate::case::options::Key;
 use crate::case::value::Kind;
 use crate::keyword::Keyword;
@@ -36,16 +37,37 @@ impl TypedValueParser for Suggesting {
     }
 }
 
+/// The help groups the flags by what the user has.
+const HEADINGS: [(Role, &str); 5] = [
+    (Role::Scheme, "The built-in scheme"),
+    (Role::Parts, "Your own operators in that scheme"),
+    (Role::Matrix, "A whole matrix from your code"),
+    (Role::TimeStep, "Time steps"),
+    (Role::Analysis, "Judging and naming"),
+];
+
+/// `None` for the keys of case files alone.
+fn flag(key: Key, heading: &'static str) -> Option<Arg> {
+    let declaration = key.declaration();
+    let Flag { placeholder, help, is_common } = declaration.flag?;
+    let flag = Arg::new(key.word())
+        .long(key.word())
+        .value_name(placeholder)
+        .help(help)
+        .help_heading(heading)
+        .hide_short_help(!is_common)
+        .allow_hyphen_values(key.kind() == Kind::Number)
+        .value_hint(if key.is_path() { ValueHint::FilePath } else { ValueHint::Other })
+        .value_parser(Suggesting((declaration.choices)()));
+    Some(flag)
+}
+
 impl Args for Flags {
     fn augment_args(command: Command) -> Command {
-        command.args(Key::ALL.iter().filter_map(|&key| {
-            let declaration = key.declaration();
-            let (placeholder, help) = declaration.flag?;
-            let flag = Arg::new(key.word()).long(key.word()).value_name(placeholder).help(help).help_heading("Setup");
-            let is_number = key.kind() == Kind::Number;
-            let hint = if key.is_path() { ValueHint::FilePath } else { ValueHint::Other };
-            Some(flag.allow_hyphen_values(is_number).value_hint(hint).value_parser(Suggesting((declaration.choices)())))
-        }))
+        let keys = HEADINGS.iter().flat_map(|&(role, heading)| {
+            Key::ALL.iter().filter(move |key| key.declaration().role == role).map(move |&key| (key, heading))
+        });
+        command.args(keys.filter_map(|(key, heading)| flag(key, heading)))
     }
 
     fn augment_args_for_update(command: Command) -> Command {

@@ -1,5 +1,6 @@
 //! The polynomial degrees that a pair reproduces.
 
+use super::nodes::Nodes;
 use super::pair::{Coefficient, Pair, Transfer};
 use crate::algebra::Rational;
 use crate::algebra::rational::{exactly, float, integer};
@@ -30,23 +31,39 @@ pub struct Measured<'a> {
     sources: Vec<Rational>,
     /// The relative error that computed points add to each term.
     error: f64,
+    nodes: Option<&'a Nodes>,
+    /// The length of the interval, in the unit of the points.
+    unit: f64,
 }
 
 impl<'a> Measured<'a> {
     pub fn new(pair: &'a Pair, direction: Direction) -> Self {
         let (coarse, fine) = (pair.coarse_points(), pair.fine_points());
-        let stretched = [pair.norms.coarse.stretched_points(coarse), pair.norms.fine.stretched_points(fine)];
-        let error = if stretched.iter().any(Option::is_some) { 1e4 * pair.norms.error() } else { 0.0 };
+        let nodes = pair.norms.nodes.as_deref();
+        let stretched = match nodes {
+            Some(nodes) => nodes.points.clone().map(Some),
+            None => [pair.norms.coarse.stretched_points(coarse), pair.norms.fine.stretched_points(fine)],
+        };
+        let mut error = if stretched.iter().any(Option::is_some) { 1e4 * pair.norms.error() } else { 0.0 };
+        error += nodes.map_or(0.0, |nodes| nodes.relative_error(HIGHEST_DEGREE));
+        let unit = ((coarse - 1) * (fine - 1)) as f64;
         // In this unit the points of even grids are whole numbers.
         let points = |given: &Option<Vec<f64>>, own: usize, other: usize| match given {
             Some(points) => points.iter().map(|&x| exactly(x) * integer((own - 1) * (other - 1))).collect(),
             None => (0..own).map(|i| integer(i * (other - 1))).collect(),
         };
         let (coarse, fine) = (points(&stretched[0], coarse, fine), points(&stretched[1], fine, coarse));
-        match direction {
-            Direction::FineToCoarse => Self { transfer: &pair.fine_to_coarse, targets: coarse, sources: fine, error },
-            Direction::CoarseToFine => Self { transfer: &pair.coarse_to_fine, targets: fine, sources: coarse, error },
-        }
+        let (transfer, targets, sources) = match direction {
+            Direction::FineToCoarse => (&pair.fine_to_coarse, coarse, fine),
+            Direction::CoarseToFine => (&pair.coarse_to_fine, fine, coarse),
+        };
+        Self { transfer, targets, sources, error, nodes, unit }
+    }
+
+    /// From the point of row i to that of column j.
+    fn offset(&self, i: usize, j: usize) -> Rational {
+        let offset = &self.sources[j] - &self.targets[i];
+        if self.nodes.is_some_and(|nodes| nodes.coincide(float(&offset) / self.unit)) { Rational::ZERO } else { offset }
     }
 
     /// The highest degree that every row reproduces; −1 if not even constants.
@@ -59,7 +76,7 @@ impl<'a> Measured<'a> {
         let kept = self.transfer.matrix.row(i).filter(|entry| replaced.as_ref().is_none_or(|new| new.0 != entry.0));
         let entries = kept.map(|(j, entry)| (j, entry.clone())).chain(replaced.clone());
         // Moments about the row's own point.
-        let mut terms: Vec<_> = entries.map(|(j, entry)| (&self.sources[j] - &self.targets[i], entry)).collect();
+        let mut terms: Vec<_> = entries.map(|(j, entry)| (self.offset(i, j), entry)).collect();
         for degree in 0..=bound {
             let wanted = if degree == 0 { Rational::ONE } else { Rational::ZERO };
             let miss = terms.iter().fold(-wanted, |sum, (_, term)| sum + &term.value);

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::accuracy::Direction;
 use super::adjoint::AdjointDefect;
+use super::nodes::{self, Origin};
 use super::pair::Pair;
 use super::slip::{self, Slip};
 use super::source::{Given, PairSource};
@@ -28,6 +29,8 @@ pub struct Conditions {
     /// In all rows, by direction.
     pub f2c_degree: i32,
     pub c2f_degree: i32,
+    /// How the nodes are known on which the degrees were measured.
+    pub nodes: Origin,
     /// Where in I_F2C the adjoint defect is largest.
     pub worst_entry: Option<Place>,
     /// The one coefficient that explains a fault, if there is one.
@@ -78,6 +81,7 @@ impl Conditions {
         Ok(Self {
             f2c_degree,
             c2f_degree,
+            nodes: nodes::origin(&pair),
             worst_entry: defect.worst.map(|(i, j)| Place { row: i + 1, column: j + 1 }),
             wrong_entry: slip::find(&pair, given, defect.worst),
             sound_alone: [Direction::FineToCoarse, Direction::CoarseToFine]

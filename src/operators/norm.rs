@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::nodes::Nodes;
 use super::order::{Order, Orders};
 use super::pattern::Pattern;
 use super::quadrature::{self, Recovery};
@@ -148,6 +149,15 @@ impl Norm {
         weights.into_iter().map(|weight| weight / &length).collect()
     }
 
+    pub fn is_stretched(&self) -> bool {
+        self.cells.is_some()
+    }
+
+    /// Whether its quadrature is an even grid's, or a derivative has shown the points.
+    pub fn has_known_points(&self) -> bool {
+        self.order.is_some() || self.is_stretched()
+    }
+
     /// The points in [0, 1], unless they are evenly spaced.
     pub fn stretched_points(&self, points: usize) -> Option<Vec<f64>> {
         let cells = self.cells.as_ref()?.on(points - 1);
@@ -169,15 +179,21 @@ impl Norm {
 pub struct Norms {
     pub coarse: Norm,
     pub fine: Norm,
+    /// The nodes of a pair on one grid, where the norms do not tell them.
+    pub nodes: Option<Arc<Nodes>>,
 }
 
 impl From<Orders> for Norms {
     fn from(orders: Orders) -> Self {
-        Self { coarse: orders.coarse.into(), fine: orders.fine.into() }
+        Self::new(orders.coarse.into(), orders.fine.into())
     }
 }
 
 impl Norms {
+    pub fn new(coarse: Norm, fine: Norm) -> Self {
+        Self { coarse, fine, nodes: None }
+    }
+
     pub fn builtin(&self) -> Option<Orders> {
         Some(Orders { coarse: self.coarse.builtin()?, fine: self.fine.builtin()? })
     }

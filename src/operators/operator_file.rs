@@ -130,7 +130,7 @@ impl OperatorFile {
         match (self.format, &self.weights, &self.fine_weights) {
             (1, None, None) => Ok(Orders::parse(&self.order)?.into()),
             (2, Some(coarse), fine) => {
-                let norms = Norms { coarse: norm(coarse)?, fine: norm(fine.as_ref().unwrap_or(coarse))? };
+                let norms = Norms::new(norm(coarse)?, norm(fine.as_ref().unwrap_or(coarse))?);
                 let cause = || format!("the weights are of order {norms}, but `order` is {}", quoted(&self.order));
                 if norms.to_string() == self.order { Ok(norms) } else { Err(Error::new(cause(), REMEDY)) }
             }

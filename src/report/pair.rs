@@ -6,6 +6,7 @@ use crate::figures::{number, rough};
 
 use crate::operators::audit::{Audit, Kind};
 use crate::operators::conditions::Conditions;
+use crate::operators::nodes::Origin;
 use crate::study::causes::Explanation;
 
 pub fn conditions(conditions: &Conditions) -> String {
@@ -29,8 +30,19 @@ pub fn conditions(conditions: &Conditions) -> String {
         ("  fine to coarse", degree(conditions.f2c_degree)),
         ("  coarse to fine", degree(conditions.c2f_degree)),
         ("exact degree inside", degree(conditions.interior_degree)),
+        ("nodes", nodes(conditions.nodes).into()),
         ("judged", conditions.precision.to_string()),
     ])
+}
+
+fn nodes(origin: Origin) -> &'static str {
+    match origin {
+        Origin::Even => "evenly spaced",
+        Origin::Derivative => "stretched, as the derivative shows",
+        Origin::Weights => "Gauss or Lobatto elements, as the weights show",
+        Origin::Given => "as given",
+        Origin::Unknown => "not known, so the degrees may be higher; give --nodes and --fine-nodes",
+    }
 }
 
 fn degree(degree: i32) -> String {

@@ -200,3 +200,35 @@ fn a_slip_in_a_pair_is_located_in_the_matrix_at_fault() {
         assert!(sandbox.run(&format!("check --order 6 --{name} slipped")).out.contains("adjoint, but faulty"));
     }
 }
+
+/// Lagrange interpolation from `sources` to `targets`.
+fn lagrange(sources: &[f64], targets: &[f64]) -> Vec<Vec<f64>> {
+    let basis = |k: usize, x: f64| {
+        sources.iter().filter(|&&other| other != sources[k]).map(|other| (x - other) / (sources[k] - other)).product()
+    };
+    targets.iter().map(|&x| (0..sources.len()).map(|k| basis(k, x)).collect()).collect()
+}
+
+#[test]
+fn a_pairs_degrees_are_measured_on_its_own_nodes() {
+    let sandbox = Sandbox::new();
+    // One Lobatto element with four nodes, against one with five.
+    let (inner, outer) = (0.2f64.sqrt(), (3.0f64 / 7.0).sqrt());
+    let (coarse, fine) = ([-1.0, -inner, inner, 1.0], [-1.0, -outer, 0.0, outer, 1.0]);
+    sandbox.write("f2c", table(&lagrange(&fine, &coarse)));
+    sandbox.write("c2f", table(&lagrange(&coarse, &fine)));
+    sandbox.write("x", table(&[coarse.to_vec()]));
+    sandbox.write("fine-x", table(&[fine.to_vec()]));
+    sandbox.write("h", "1/6 5/6 5/6 1/6\n");
+    sandbox.write("fine-h", "1/10 49/90 32/45 49/90 1/10\n");
+    sandbox.write("other-h", "1 3 3 1\n");
+    let found = |flags: &str| {
+        let report = sandbox.json(&format!("check --f2c f2c --c2f c2f --fine-weights fine-h {flags}"));
+        format!("{} {} {}", report["nodes"].as_str().unwrap(), report["f2c_degree"], report["c2f_degree"])
+    };
+    assert_eq!(found("--weights h"), "weights 4 3");
+    assert_eq!(found("--weights other-h"), "unknown 0 0");
+    assert_eq!(found("--weights other-h --nodes x --fine-nodes fine-x"), "given 4 3");
+    sandbox.refuses("check --f2c f2c --weights h --fine-weights fine-h --nodes x", "belong together");
+    sandbox.refuses("check --f2c f2c --weights h --fine-weights fine-h --nodes x --fine-nodes x", "has 5 points");
+}
