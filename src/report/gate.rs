@@ -2,7 +2,7 @@
 
 use super::style::{BAD, DOUBTFUL, GOOD, columns, indented, paint};
 use super::summary::Summary;
-use super::terminal::{largest_real, time_step, verdict};
+use super::terminal::{judged_matrix, largest_real, time_step, verdict};
 use crate::analysis::verdict::Evidence;
 use crate::figures::number;
 use crate::study::causes::{self, Explanation};
@@ -21,6 +21,7 @@ pub fn headline(study: &Study, summary: &Summary) -> String {
         summary.input_digits.map(|digits| format!(", to the {digits} digits given")),
         summary.tolerated.as_ref().map(|_| ", only thanks to the tolerance".into()),
         time_step(summary).map(|step| format!("; {step}")),
+        study.case.setup.matrix().map(|_| format!("; M is {}", judged_matrix(summary))),
     ];
     format!("{equation}{} {grounds}{}", verdict(summary), notes.into_iter().flatten().collect::<String>())
 }

@@ -20,6 +20,9 @@ pub struct Summary {
     pub setup: String,
     /// The equation that was judged.
     pub equation: &'static str,
+    /// The name of M in its file, and M's rows and columns.
+    pub variable: Option<String>,
+    pub shape: [usize; 2],
     pub verdict: Verdict,
     pub evidence: Evidence,
     pub unknowns: usize,
@@ -69,6 +72,8 @@ impl Summary {
             name: study.name.clone(),
             setup: phrases::all(&study.case).join(", "),
             equation: study.case.setup.matrix().map_or("w_t = M w", Operator::equation),
+            variable: study.case.variable.clone(),
+            shape: [study.case.setup.unknowns(); 2],
             verdict: analysis.verdict,
             evidence: analysis.evidence(),
             unknowns: study.case.setup.unknowns(),

@@ -9,6 +9,7 @@ use crate::analysis::energy::Estimate;
 use crate::analysis::step_limit::Basis;
 use crate::analysis::verdict::Evidence;
 use crate::eigen::Route;
+use crate::error::printable;
 use crate::figures::{complex, number, rough};
 use crate::study::Study;
 
@@ -37,6 +38,15 @@ fn route(route: Route) -> &'static str {
 pub fn largest_real(study: &Study) -> Option<String> {
     let real = study.analysis.eigenvalues().next()?.re;
     Some(if study.analysis.is_neutral() { "0, to rounding".into() } else { number(real) })
+}
+
+/// The variable that was taken for M, if it has a name, and its size.
+pub fn judged_matrix(summary: &Summary) -> String {
+    let [rows, columns] = summary.shape;
+    match &summary.variable {
+        Some(name) => format!("`{}` ({rows}×{columns})", printable(name)),
+        None => format!("{rows}×{columns}"),
+    }
 }
 
 pub fn spectrum(study: &Study) -> String {
@@ -90,6 +100,7 @@ pub fn spectrum(study: &Study) -> String {
     lines.extend(summary.spectral_radius.map(|radius| ("spectral radius", number(radius))));
     lines.extend(time_step(&summary).map(|step| ("largest time step", step)));
     lines.extend(summary.solver.map(|solver| ("solver", route(solver).into())));
+    lines.extend(summary.variable.as_ref().map(|_| ("M is", judged_matrix(&summary))));
     lines.push(("scaled by", format!("h_R = {}", number(summary.h_fine))));
     let remedy = summary.remedy.as_ref().map_or(String::new(), |remedy| paragraph("Remedy", remedy));
     format!("{shouted}  {named}{}\n\n{}\n{}{remedy}", summary.setup, facts(lines), paragraph("Why", &summary.why))

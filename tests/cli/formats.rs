@@ -45,3 +45,29 @@ fn an_empty_case_file_is_no_case() {
         sandbox.refuses(&format!("{command} empty.toml"), "no case");
     }
 }
+
+#[test]
+fn the_gate_says_which_variable_it_judged() {
+    let outcome = Sandbox::new().run("gate --matrix @tests/data/formats/parameters.mat");
+    assert!(outcome.out.contains("M is `D` (4×4)"), "{}", outcome.out);
+    let report = Sandbox::new().json("spectrum --matrix @tests/data/formats/v7.3.mat:ops.right.D");
+    assert!(report["variable"] == "ops.right.D" && report["shape"] == serde_json::json!([4, 4]), "{report}");
+}
+
+#[test]
+fn a_dash_reads_any_format_from_standard_input() {
+    let sandbox = Sandbox::new();
+    let piped = |line: &str, file: &str| {
+        let input = std::fs::File::open(repository(&format!("tests/data/formats/{file}"))).unwrap();
+        let output = sandbox.command(line).stdin(input).output().unwrap();
+        let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        report
+    };
+    let plain = piped("spectrum --json --matrix -", "csr.npz");
+    assert!(plain["name"] == "stdin" && plain["unknowns"] == 4, "{plain}");
+    sandbox.write("cases/piped.toml", "matrix = '-:ops.left.D'\n");
+    assert_eq!(piped("spectrum --json cases/piped.toml", "v7.3.mat")["min_real"], plain["min_real"]);
+    let both = piped("spectrum --json --matrix -:D --damping -:S --system second-order", "octave-text.txt.gz");
+    assert_eq!(both["equation"], "u_tt = M u + E u_t");
+    sandbox.refuses("gate --matrix -", "standard input: nothing arrived");
+}

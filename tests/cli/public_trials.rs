@@ -33,6 +33,12 @@ fn small_matrices_get_their_verdicts() {
         ("convection-diffusion.csv", "stable", Some(-1.327)),
         ("water.csv", "stable", None),
         ("skew.csv", "stable", None),
+        ("three-by-three.csv", "unstable", Some(4.0)),
+        ("graded-string.csv", "stable", Some(-1.1659)),
+        ("graded-string.csv --system second-order", "stable", None),
+        ("hidden-by-norm.csv --norm hidden-by-norm-W.csv", "unstable", Some(5e-6)),
+        ("hidden-beside-stiff.csv --norm hidden-beside-stiff-W.csv", "unstable", Some(0.01)),
+        ("hidden-wave.csv --norm hidden-wave-W.csv --system second-order", "unstable", Some(1e-5)),
     ] {
         for solver in ["auto", "dense"] {
             let report = sandbox.json(&format!("spectrum --matrix {file} --solver {solver}"));
@@ -42,6 +48,37 @@ fn small_matrices_get_their_verdicts() {
             );
         }
     }
+}
+
+#[test]
+#[ignore = "needs SBPSTAB_TRIALS"]
+fn growth_at_the_edge_of_the_spectrum_is_found_by_the_search() {
+    let flags = "--matrix antidamped.mtx --damping antidamped-E.mtx --system second-order --solver search";
+    assert_eq!(with_files("small").json(&format!("spectrum {flags}"))["evidence"], "mode");
+}
+
+#[test]
+#[ignore = "needs SBPSTAB_TRIALS"]
+fn the_matrix_that_is_meant_is_judged_in_a_workspace() {
+    let sandbox = with_files("structs");
+    for file in [
+        "struct-and-scalar.mat:ops.D",
+        "struct-and-coefficient.mat:ops.D",
+        "field-after-index.txt:D",
+        "field-after-handle.txt:D",
+        "nested.mat:ops.left.D",
+        "nested.txt:ops.left.D",
+        "appended.mat",
+    ] {
+        assert!(is_near(&sandbox.json(&format!("spectrum --matrix {file}"))["max_real"], 0.73205), "{file}");
+        assert_eq!(sandbox.run(&format!("gate --matrix {file}")).status, 1, "{file}");
+    }
+    for file in ["struct-and-scalar.mat", "struct-and-coefficient.mat"] {
+        sandbox.refuses(&format!("gate --matrix {file}"), "`ops.D` (5×5)");
+    }
+    assert_eq!(sandbox.run("gate --matrix nested.txt:ops.right.D").status, 0);
+    assert_eq!(sandbox.json("spectrum --matrix matlab-struct-v7.3.mat:s.a")["max_real"], 1.0);
+    sandbox.refuses("gate --matrix matlab-struct-v7.3.mat:s.c", "1×3");
 }
 
 #[test]
@@ -74,6 +111,11 @@ fn real_systems_get_their_verdicts() {
         }
     }
     assert_eq!(sandbox.json("spectrum --matrix dg_euler_central_exact.mat:J")["verdict"], "stable");
+    let penalised = sandbox.json("spectrum --matrix penalised.mat:M --system second-order");
+    assert!(penalised["verdict"] == "stable" && penalised["linear_drift"] == false, "{penalised}");
+    let growing = sandbox.json("spectrum --matrix penalised_growing.mat:M");
+    assert!(is_near(&growing["max_real"], 17.532) && !growing["remedy"].to_string().contains("tolerance"), "{growing}");
+    assert_eq!(sandbox.json("spectrum --matrix rotation_solved.mat:M")["verdict"], "stable");
     for file in ["dg_adv_central_fd", "dg_euler_central_fd"] {
         let report = sandbox.json(&format!("spectrum --matrix {file}.mat:J --norm {file}.mat:H"));
         assert!(report["verdict"] == "unstable" && report["remedy"].as_str().unwrap().contains("noise"), "{report}");
@@ -98,6 +140,7 @@ fn saved_files_are_read() {
     ];
     let others = [
         ("matlab-sparse-v7.mat:sparse_random", 9.0),
+        ("matlab-sparse-v7.3.mat:sparse_random", 9.0),
         ("matlab-array-v7.mat:a2x2", 5.0),
         ("integer-hermitian.mtx", 1.0),
     ];
@@ -105,7 +148,7 @@ fn saved_files_are_read() {
         assert!(is_near(&sandbox.json(&format!("spectrum --matrix {file}"))["max_real"], real), "{file}");
     }
     assert!(is_near(&sandbox.json("spectrum --matrix skew-with-diagonal.mtx")["spectral_radius"], 1.0));
-    for file in ["matlab-sparse-v7.3.mat", "hdf5.mat", "octave-binary.mat"] {
+    for file in ["hdf5.mat", "octave-binary.mat"] {
         sandbox.refuses(&format!("gate --matrix {file}"), "save -v7");
     }
 }
@@ -142,6 +185,8 @@ fn public_derivatives_are_audited_coupled_and_given_pairs() {
     let [theirs, ours] = [own("central6", "D"), "--order 6".into()]
         .map(|flags| sandbox.json(&format!("spectrum {flags} --points 12 --coupling characteristic")));
     assert!(["max_real", "min_real", "spectral_radius"].iter().all(|key| agrees(&theirs[key], float(&ours[key]))));
+    let mortar = "--f2c pair_mortar.mat:F2C --c2f pair_mortar.mat:C2F --weights pair_mortar.mat:Hc";
+    assert_eq!(sandbox.json(&format!("check {mortar} --fine-weights pair_mortar.mat:Hf"))["boundary_degree"], 3);
     for (file, [down, up], norm, degrees) in
         [("pair_glue10", ["Pb2a", "Pa2b"], 1.000365379, [4, 4]), ("pair_op4", ["IF2C", "IC2F"], 1.0, [1, 2])]
     {
