@@ -17,7 +17,7 @@
 
 // Each module uses only those above it.
 mod error;
-mod figures;
+mod numerals;
 
 mod keyword;
 

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use num_complex::Complex64;
 
-use crate::analysis::verdict::{Depth, Evidence, Verdict};
+use crate::analysis::questions::Depth;
+use crate::analysis::verdict::{Evidence, Verdict};
 use crate::case::{self, file as case_file};
 use crate::error::Error;
 use crate::report::summary::Summary;
@@ -50,7 +51,7 @@ pub struct Report(Study);
 impl Report {
     /// Whether the setup is stable.
     pub fn verdict(&self) -> Verdict {
-        self.0.analysis.verdict
+        self.0.analysis.verdict()
     }
 
     /// What the verdict rests on.
@@ -60,7 +61,7 @@ impl Report {
 
     /// An upper bound on every scaled real part.
     pub fn energy_rate(&self) -> f64 {
-        self.0.analysis.energy.rate
+        self.0.analysis.energy_rate()
     }
 
     /// The eigenvalues times h_R, largest real part first. Empty if none were computed.
@@ -70,6 +71,6 @@ impl Report {
 
     /// The whole report, with the keys of `report.json`.
     pub fn to_json(&self) -> String {
-        serde_json::json!(Summary::of(&self.0)).to_string()
+        serde_json::json!(Summary::collect(&self.0)).to_string()
     }
 }

@@ -14,6 +14,11 @@ pub enum Field {
 }
 
 impl Field {
+    /// Whether each eigenvalue of such a matrix comes with its conjugate.
+    pub fn has_conjugate_pairs(self) -> bool {
+        self == Self::Real
+    }
+
     /// The real unknowns that stand for one.
     pub fn width(self) -> usize {
         if self == Self::Real { 1 } else { 2 }

@@ -1,6 +1,7 @@
 //! Sparse and exact linear algebra, with no knowledge of grids.
 
 pub mod affine;
+pub mod bisection;
 pub mod buffer;
 pub mod cholesky;
 pub mod compensated;

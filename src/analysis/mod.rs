@@ -1,24 +1,25 @@
-//! The energy estimate, error estimates and the verdict. This part knows matrices, not grids.
+//! Is an operator stable, and on what grounds? This part knows matrices, not grids.
+//!
+//! Each folder answers one question, and uses only those above it. `questions` asks them in turn.
 
-mod cluster;
-pub mod eigenpair;
-pub mod energy;
-mod form;
-mod judge;
-mod level;
-pub mod mode;
-pub mod norm;
+// The equation, its norm and its rounding.
 pub mod operator;
-mod problem;
-mod region;
-mod resonance;
-pub mod rounding;
+
+// Can the energy grow?
+pub mod energy;
+
+// Does an eigenvalue grow by more than its error?
+pub mod spectrum;
+
+// Is there a growing mode, at real size?
 mod search;
-pub mod step_limit;
-mod steps;
-mod survey;
+
+// Which steps are safe?
+pub mod time_step;
+
+pub mod verdict;
+
+pub mod questions;
+
 #[cfg(test)]
 mod tests;
-pub mod time_step;
-pub mod verdict;
-mod weighted;

@@ -2,14 +2,14 @@
 
 use num_complex::Complex64;
 
-use super::eigenpair::Examined;
-use super::energy::Energy;
-use super::mode::Mode;
-use super::rounding::ROUNDING;
-use super::step_limit::StepLimit;
-use super::time_step::Method;
+use super::energy::production::Mode;
+use super::energy::{Energy, Estimate};
+use super::operator::error_model::ROUNDING;
+use super::spectrum::finding::Examined;
+use super::time_step::eigenvalue_limit::StepLimit;
+use super::time_step::integrator::Method;
 use crate::algebra::largest;
-use crate::eigen::{Solver, Spectrum};
+use crate::eigen::Spectrum;
 use crate::keyword::keyword;
 
 keyword! {
@@ -38,83 +38,158 @@ keyword! {
     }
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct Settings {
-    /// The scaled growth that the user accepts. By default that is only what rounding explains.
-    pub tolerance: Option<f64>,
-    pub solver: Solver,
-    /// The integrator, if the user asked about the time step.
-    pub method: Option<Method>,
+/// What the verdict rests on. Each eigenvalue here is an exponent λ of e^{λt}.
+#[derive(Clone, Copy, Debug)]
+pub enum Grounds {
+    /// The energy estimate holds.
+    Energy,
+    /// It holds provisionally, and a search found nothing against it.
+    EnergyAndSearch,
+    /// No eigenvalue grows. A second-order system `drifts` if M has a null space.
+    SoundSpectrum {
+        outermost: Examined,
+        drifts: bool,
+    },
+    /// This eigenvalue passes only because of the user's tolerance.
+    ToleratedEigenvalue(Examined),
+    /// It cannot be told whether this one grows.
+    OpenEigenvalue(Examined),
+    GrowingEigenvalue(Examined),
+    /// A search found it.
+    GrowingMode(Examined),
+    /// There is no energy estimate, and a search found nothing.
+    FruitlessSearch,
 }
 
-/// How much is wanted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Depth {
-    /// Eigenvalues only if the energy estimate fails and the size allows them.
-    Verdict,
-    /// Every eigenvalue, and the fastest-growing mode.
-    Spectrum,
+impl Grounds {
+    pub fn verdict(self) -> Verdict {
+        match self {
+            Self::Energy | Self::EnergyAndSearch | Self::SoundSpectrum { .. } | Self::ToleratedEigenvalue(_) => {
+                Verdict::Stable
+            }
+            Self::GrowingEigenvalue(_) | Self::GrowingMode(_) => Verdict::Unstable,
+            Self::OpenEigenvalue(_) | Self::FruitlessSearch => Verdict::Undecided,
+        }
+    }
 }
 
+/// What each question has found.
 #[derive(Debug)]
 pub struct Analysis {
-    pub verdict: Verdict,
-    /// The user's tolerance, or else the real part that rounding could cause.
-    pub tolerance: f64,
-    /// Whether the setup is stable only thanks to the user's tolerance.
-    pub is_tolerated: bool,
+    pub grounds: Grounds,
+    /// As it was found. A growing mode overrules one that seemed to hold.
     pub energy: Energy,
     pub spectrum: Option<Spectrum>,
-    /// The eigenvalue that the verdict rests on, unless the energy estimate holds.
-    pub decisive: Option<Examined>,
-    /// The decisive mode of an unstable setup.
+    /// The decisive mode of an unstable setup, where it was asked for.
     pub mode: Option<Mode>,
-    /// Whether a stable second-order system has an M with a null space, in which u can drift linearly.
-    pub drifts: bool,
-    /// Whether a search for a growing mode took the place of the spectrum.
-    pub was_searched: bool,
     /// The largest stable step, where it was asked for and could be found.
     pub step_limit: Option<StepLimit>,
+    /// The growth that the user accepts.
+    pub given_tolerance: Option<f64>,
 }
 
 impl Analysis {
+    pub fn verdict(&self) -> Verdict {
+        self.grounds.verdict()
+    }
+
     pub fn evidence(&self) -> Evidence {
-        match self.verdict {
-            _ if self.energy.holds() => Evidence::Energy,
-            Verdict::Unstable if self.was_searched => Evidence::Mode,
+        match self.grounds {
+            Grounds::Energy | Grounds::EnergyAndSearch => Evidence::Energy,
+            Grounds::GrowingMode(_) => Evidence::Mode,
             _ => Evidence::Spectrum,
+        }
+    }
+
+    /// Whether the verdict rests on the energy estimate.
+    pub fn is_proved(&self) -> bool {
+        self.evidence() == Evidence::Energy
+    }
+
+    /// The eigenvalue that the verdict rests on, if it rests on one.
+    pub fn decisive(&self) -> Option<Examined> {
+        match self.grounds {
+            Grounds::SoundSpectrum { outermost: found, .. }
+            | Grounds::ToleratedEigenvalue(found)
+            | Grounds::OpenEigenvalue(found)
+            | Grounds::GrowingEigenvalue(found)
+            | Grounds::GrowingMode(found) => Some(found),
+            Grounds::Energy | Grounds::EnergyAndSearch | Grounds::FruitlessSearch => None,
+        }
+    }
+
+    /// Whether a search for a growing mode took the place of the spectrum.
+    pub fn was_searched(&self) -> bool {
+        matches!(self.grounds, Grounds::EnergyAndSearch | Grounds::GrowingMode(_) | Grounds::FruitlessSearch)
+    }
+
+    /// Whether the setup is stable only thanks to the user's tolerance.
+    pub fn is_tolerated(&self) -> bool {
+        matches!(self.grounds, Grounds::ToleratedEigenvalue(_)) || self.estimate() == Estimate::WithinTolerance
+    }
+
+    /// Whether a stable second-order system has an M with a null space, in which u can drift linearly.
+    pub fn drifts(&self) -> bool {
+        match self.grounds {
+            Grounds::SoundSpectrum { drifts, .. } => drifts,
+            _ => self.is_proved() && self.energy.is_singular,
+        }
+    }
+
+    /// How the energy estimate stands in the end.
+    pub fn estimate(&self) -> Estimate {
+        if self.energy.holds() && !self.is_proved() { Estimate::TooFewDigits } else { self.energy.estimate }
+    }
+
+    /// An upper bound on every scaled real part.
+    pub fn energy_rate(&self) -> f64 {
+        match self.decisive() {
+            Some(overruling) if self.energy.holds() => self.energy.rate.max(overruling.value.re),
+            _ => self.energy.rate,
+        }
+    }
+
+    /// The user's tolerance, or else the real part that rounding could cause.
+    pub fn tolerance(&self) -> f64 {
+        match (self.given_tolerance, self.decisive()) {
+            (Some(given), _) => given,
+            (None, Some(found)) if found.accuracy.computed.is_finite() => found.accuracy.computed,
+            (None, _) => self.energy.rounding,
         }
     }
 
     /// The scaled exponents λ of e^{λt}, rightmost first; none if they were not needed.
     pub fn eigenvalues(&self) -> impl Iterator<Item = Complex64> + Clone {
-        self.spectrum.iter().flat_map(|spectrum| &spectrum.eigenvalues).map(|eigenvalue| eigenvalue.value)
+        self.spectrum.iter().flat_map(Spectrum::values)
     }
 
     /// The scaled exponents that are known: all, or the growing one that a search found.
     pub fn known_eigenvalues(&self) -> impl Iterator<Item = Complex64> + Clone {
-        self.eigenvalues().chain(self.decisive.filter(|_| self.was_searched).map(|found| found.value))
+        let searched = if let Grounds::GrowingMode(found) = self.grounds { Some(found.value) } else { None };
+        self.eigenvalues().chain(searched)
     }
 
     /// Whether the largest real part of a stable spectrum is zero but for rounding.
     pub fn is_neutral(&self) -> bool {
-        let Some((spectrum, real)) = self.spectrum.as_ref().zip(self.eigenvalues().next().map(|z| z.re)) else {
-            return false;
-        };
-        // Slow eigenvalues that were computed apart from stiff ones are far more exact than the radius suggests.
-        let rounding = if spectrum.is_refined { 0.0 } else { ROUNDING * largest(self.eigenvalues().map(|z| z.norm())) };
-        let is_known_to_decay = self.decisive.is_some_and(|found| found.value.re < -found.accuracy.error());
-        self.verdict == Verdict::Stable && !self.is_tolerated && real >= if is_known_to_decay { 0.0 } else { -rounding }
+        let (Some(spectrum), Some(rightmost)) = (&self.spectrum, self.eigenvalues().next()) else { return false };
+        // Slow eigenvalues that were examined apart from stiff ones are far more exact than the radius suggests.
+        let is_exact =
+            spectrum.is_refined || self.decisive().is_some_and(|found| found.value.re < -found.accuracy.error());
+        let rounding = if is_exact { 0.0 } else { ROUNDING * largest(self.eigenvalues().map(|z| z.norm())) };
+        self.verdict() == Verdict::Stable && !self.is_tolerated() && rightmost.re >= -rounding
     }
 
     /// In a stable setup, a real part above the tolerance can only be the rounding of stiffer rows.
     pub fn is_flagged(&self, eigenvalue: Complex64) -> bool {
-        self.verdict != Verdict::Stable && eigenvalue.re > self.tolerance.max(ROUNDING * eigenvalue.im.abs())
+        self.verdict() != Verdict::Stable && eigenvalue.re > self.tolerance().max(ROUNDING * eigenvalue.im.abs())
     }
 
     /// The largest Δt/h_R for classical RK4, if the setup is stable.
     pub fn rk4_max_step(&self) -> Option<f64> {
-        Some(Method::default().largest_step(self.eigenvalues().filter(|_| self.verdict == Verdict::Stable)))
-            .filter(|step| step.is_finite())
+        if self.verdict() != Verdict::Stable {
+            return None;
+        }
+        let step = Method::default().largest_step(self.eigenvalues());
+        step.is_finite().then_some(step)
     }
 }

@@ -13,9 +13,9 @@ mod whole;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::analysis::operator::System;
-use crate::analysis::time_step::{Integrator, Method};
-use crate::analysis::verdict::Settings;
+use crate::analysis::operator::equation::System;
+use crate::analysis::questions::Settings;
+use crate::analysis::time_step::integrator::{Integrator, Method};
 use crate::error::{Error, Result};
 use crate::model::scheme::Scheme;
 use crate::model::setup::Setup;

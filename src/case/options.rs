@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::declare::{Declaration, Flag, Role, options};
 use super::value::{Expect, Kind, Length, NonNegative, Points, Share, Value};
-use crate::analysis::operator::System;
-use crate::analysis::time_step::{Integrator, Polynomial};
+use crate::analysis::operator::equation::System;
+use crate::analysis::time_step::integrator::Integrator;
+use crate::analysis::time_step::polynomial::Polynomial;
 use crate::eigen::Solver;
 use crate::error::{Error, Result};
 use crate::keyword::keyword;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use faer::Mat;
 
 use crate::algebra::rational;
-use crate::analysis::time_step::Polynomial;
+use crate::analysis::time_step::polynomial::Polynomial;
 use crate::analysis::verdict::Verdict;
 use crate::error::{Error, Result, printable, quoted};
 use crate::formats::matrix;

@@ -7,8 +7,11 @@ use super::reader::Reader;
 use crate::algebra::field::Field;
 
 use crate::algebra::{Sparse, largest};
-use crate::analysis::norm::{FullNorm, NormRounding};
-use crate::analysis::operator::{Damping, Operator, Rounding, System};
+use crate::analysis::operator::Operator;
+use crate::analysis::operator::equation::{Damping, Equation, System};
+use crate::analysis::operator::error_model::NormRounding;
+use crate::analysis::operator::error_model::Rounding;
+use crate::analysis::operator::full_norm::FullNorm;
 use crate::error::{Error, Result};
 use crate::formats::matrix::{MatrixFile, Purpose};
 
@@ -86,7 +89,14 @@ pub fn operator(reader: &mut Reader, path: &Path) -> Result<Operator> {
         .map(|(rounding, matrix)| Damping { matrix, rounding });
     let (rounding, matrix) = term(main);
     let plain = Operator::new(matrix, norm.diagonal, options.scale.map_or(1.0, |scale| scale.0));
-    Ok(Operator { rounding, full_norm: norm.full, norm_rounding: norm.rounding, field, system, damping, ..plain })
+    Ok(Operator {
+        rounding,
+        full_norm: norm.full,
+        norm_rounding: norm.rounding,
+        field,
+        equation: Equation::new(system, damping),
+        ..plain
+    })
 }
 
 impl Norm {

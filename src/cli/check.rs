@@ -50,7 +50,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         let case = selection::many(sources, &arguments.flags, 1)?.remove(0).case;
         let scheme = case.scheme("check")?;
         scheme.refuse_oversize()?;
-        let found = conditions.insert(Conditions::of(&scheme.pair, scheme.points)?);
+        let found = conditions.insert(Conditions::check(&scheme.pair, scheme.points)?);
         let title = format!(
             "{}, {} coarse and {} fine points",
             phrases::pair(&case, scheme).join(", "),

@@ -5,7 +5,7 @@ use super::flags::Flags;
 use super::schedule::{self, Budget};
 use super::spectrum::{self, Pictures};
 use super::{Status, selection};
-use crate::analysis::verdict::Depth;
+use crate::analysis::questions::Depth;
 use crate::case::options::Key;
 use crate::error::Result;
 use crate::formats::output::{Batch, folder_name, prepare_folder};
@@ -46,7 +46,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let studies = arguments.budget.run(&cases.iter().collect::<Vec<_>>(), |one| {
         schedule::study(one, Depth::Spectrum, console).map_err(|error| error.at(&one.name))
     })?;
-    let summaries: Vec<_> = studies.iter().map(Summary::of).collect();
+    let summaries: Vec<_> = studies.iter().map(Summary::collect).collect();
     let series = selection::by_series(&cases, &studies, &[Key::Points]);
     let refined = series.iter().any(|(_, studies)| studies.iter().any(|study| study.scale != studies[0].scale));
     let mut batch = Batch::default();

@@ -11,9 +11,9 @@ use crate::case::options::{Input, Key, Options};
 use crate::design::measure::Errors;
 use crate::design::{Outcome, Request, design};
 use crate::error::{Error, Result};
-use crate::figures::rough;
 use crate::formats::output::{Batch, prepare_file};
 use crate::keyword::Keyword;
+use crate::numerals::rough;
 use crate::operators::builtin::Interpolation;
 use crate::operators::conditions::Conditions;
 use crate::operators::norm::{Norm, Norms};
@@ -194,13 +194,13 @@ fn describe(table: &Table, free_coefficients: usize) -> Result<Document> {
     Ok(Document {
         found: true,
         weights: None,
-        conditions: Conditions::of(&PairSource::Table(table.clone()), shape.fewest_points().max(POINTS))?,
+        conditions: Conditions::check(&PairSource::Table(table.clone()), shape.fewest_points().max(POINTS))?,
         rows: shape.rows,
         columns: shape.columns,
         free_coefficients,
         fewest_points: shape.fewest_points(),
-        errors: Errors::of(table),
-        paper_errors: paper.as_ref().map(Errors::of),
+        errors: Errors::measure(table),
+        paper_errors: paper.as_ref().map(Errors::measure),
         paper_difference: paper.filter(|paper| paper.shape == *shape).as_ref().map(difference),
     })
 }

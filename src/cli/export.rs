@@ -36,10 +36,14 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         .map(|scheme| scheme.pair.on(scheme.points))
         .map(|pair| [pair.fine_to_coarse.floats(), pair.coarse_to_fine.floats()]);
     let mut files = vec![
-        ("operator.mtx", &operator.matrix, format!("M of {}, unscaled; h_R = {}", operator.equation(), operator.scale)),
+        (
+            "operator.mtx",
+            &operator.matrix,
+            format!("M of {}, unscaled; h_R = {}", operator.equation.formula(), operator.scale),
+        ),
         ("norm.mtx", &norm, "W, the norm".into()),
     ];
-    files.extend(operator.damping.as_ref().map(|damping| ("damping.mtx", &damping.matrix, "E, the damping".into())));
+    files.extend(operator.equation.damping().map(|damping| ("damping.mtx", &damping.matrix, "E, the damping".into())));
     if let Some([down, up]) = &pair {
         files.extend([
             ("f2c.mtx", down, "I_F2C, fine to coarse".into()),

@@ -6,7 +6,7 @@ use super::console::{self, Console};
 use super::flags::Flags;
 use super::schedule::{self, Budget};
 use super::{Status, selection};
-use crate::analysis::verdict::Depth;
+use crate::analysis::questions::Depth;
 use crate::case::value::Expect;
 use crate::error::{Error, Result};
 use crate::formats::output::{Batch, regular_target};
@@ -57,12 +57,12 @@ enum Entry<'a> {
 }
 
 impl<'a> Entry<'a> {
-    fn of(outcome: &'a Outcome) -> Self {
+    fn from_outcome(outcome: &'a Outcome) -> Self {
         match outcome {
             Ok(study) => Self::Graded {
                 expect: study.case.expect,
-                passed: Grade::of(study) == Grade::Passed,
-                summary: Box::new(Summary::of(study)),
+                passed: Grade::assess(study) == Grade::Passed,
+                summary: Box::new(Summary::collect(study)),
             },
             Err(Broken { name, error }) => {
                 Self::Broken { name, passed: false, error: error.to_string(), expect: (), verdict: (), evidence: () }
@@ -105,15 +105,18 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let outcomes =
         outcomes(&arguments, console).unwrap_or_else(|error| vec![Err(Broken { name: "gate".into(), error })]);
     junit.map(|path| write_junit(path, &outcomes)).transpose()?;
-    let has = |grade: Grade| outcomes.iter().flatten().any(|study| Grade::of(study) == grade);
-    let status = match () {
-        () if outcomes.iter().any(Outcome::is_err) => Status::BadInput,
-        () if has(Grade::Failed) => Status::Failure,
-        () if has(Grade::Undecided) => Status::Undecided,
-        () => Status::Success,
+    let has = |grade: Grade| outcomes.iter().flatten().any(|study| Grade::assess(study) == grade);
+    let status = if outcomes.iter().any(Outcome::is_err) {
+        Status::BadInput
+    } else if has(Grade::Failed) {
+        Status::Failure
+    } else if has(Grade::Undecided) {
+        Status::Undecided
+    } else {
+        Status::Success
     };
     if outcomes.iter().any(Outcome::is_ok) {
-        let document = serde_json::json!({ "passed": status == Status::Success, "cases": outcomes.iter().map(Entry::of).collect::<Vec<_>>() });
+        let document = serde_json::json!({ "passed": status == Status::Success, "cases": outcomes.iter().map(Entry::from_outcome).collect::<Vec<_>>() });
         console.result(&document, || gate::text(&outcomes))?;
     }
     outcomes.iter().filter_map(|outcome| outcome.as_ref().err()).for_each(|broken| console::error(&broken.error));

@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use super::console::{self, Console};
 use super::flags::Flags;
 use super::{Status, schedule, selection};
-use crate::analysis::verdict::Depth;
+use crate::analysis::questions::Depth;
 use crate::error::Result;
 use crate::formats::output::{Batch, prepare_folder};
 use crate::report::plot::spectrum::Overlay;
@@ -62,7 +62,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let mut batch = Batch::default();
     stage(&mut batch, &folder, &study, overlay)?;
     batch.commit()?;
-    console.result(&Summary::of(&study), || terminal::spectrum(&study) + &console::wrote(&folder))?;
+    console.result(&Summary::collect(&study), || terminal::spectrum(&study) + &console::wrote(&folder))?;
     Ok(Status::Success)
 }
 
@@ -81,5 +81,5 @@ pub fn stage(batch: &mut Batch, folder: &Path, study: &Study, overlay: Overlay) 
         has_spectrum.then(|| plot::spectrum::draw(std::slice::from_ref(study), overlay)).as_ref(),
     )?;
     plot::save(batch, folder, "mode", plot::mode::draw(study).as_ref())?;
-    batch.add(folder.join("report.json"), console::json(&Summary::of(study)))
+    batch.add(folder.join("report.json"), console::json(&Summary::collect(study)))
 }

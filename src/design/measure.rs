@@ -62,7 +62,7 @@ pub struct WaveError {
 }
 
 impl Errors {
-    pub fn of(table: &Table) -> Self {
+    pub fn measure(table: &Table) -> Self {
         let shape = &table.shape;
         let symbolic = Symbolic::new(shape, long_grid(shape));
         let size = |forms: &[Form]| {

@@ -48,7 +48,7 @@ fn every_pair_of_orders_has_an_accurate_pair_at_both_ratios() {
     for (orders, ratio) in Orders::all().flat_map(|orders| [(orders, Ratio::One), (orders, Ratio::Two)]) {
         let source = PairSource::Table(found(Request { norms: orders.into(), ratio, ..request("2") }).0);
         for points in [source.fewest_points(), 31] {
-            let (conditions, order) = (Conditions::of(&source, points).unwrap(), source.norms().lower() as i32);
+            let (conditions, order) = (Conditions::check(&source, points).unwrap(), source.norms().lower() as i32);
             let accurate = conditions.boundary_degree >= order / 2 - 1 && conditions.interior_degree >= order - 1;
             assert!(conditions.sbp_preserving && accurate, "{orders} at ratio {ratio} on {points}");
         }
@@ -81,7 +81,7 @@ fn design_reproduces_the_contracting_tables() {
 fn contracting_pairs_are_more_accurate_than_the_papers() {
     for orders in ["6", "8"] {
         let [own, paper] =
-            [Interpolation::Contracting, Interpolation::Sbp].map(|kind| Errors::of(&builtin(kind, orders)));
+            [Interpolation::Contracting, Interpolation::Sbp].map(|kind| Errors::measure(&builtin(kind, orders)));
         assert!(2.0 * own.leading < paper.leading);
         assert!(
             own.waves

@@ -14,6 +14,21 @@ use crate::algebra::{Sparse, largest};
 const MOST_STEPS: usize = 40;
 /// A Newton step that changes no entry's logarithm by more than this is near the minimum.
 const NEAR: f64 = 0.25;
+/// After a step this small, the next would be rounding, since Newton's method converges quadratically.
+const CONVERGED: f64 = 1e-7;
+/// A step this small is enough for a matrix whose entries still miss their mirror images by `UNMIRRORED`.
+const GOOD_ENOUGH: f64 = 0.02;
+const UNMIRRORED: f64 = 0.01;
+/// Rough balancing is worth its time if it could shrink the entries by this factor.
+const WORTHWHILE: f64 = 4.0;
+/// A row and its column that agree to this share are as balanced as rounding allows.
+const BALANCED: f64 = 1e-14;
+/// A relative change just above rounding: it makes the Laplacian regular, and tells a real descent.
+const SLIGHT: f64 = 1e-12;
+/// What keeps the diagonal of an unknown without links positive.
+const LEAST_DEGREE: f64 = 1e-300;
+/// A Newton step is stretched to at most this many times its length, which keeps its scales in range.
+const LONGEST_STEP: f64 = 64.0;
 
 /// A positive number whose range is not that of a float: along a chain, D grows exponentially.
 #[derive(Clone, Copy, Debug)]
@@ -77,7 +92,9 @@ pub fn scales(matrix: &Sparse) -> Vec<Scale> {
         if change > NEAR {
             (0..2).for_each(|_| state.sweep());
         // Only a matrix that becomes symmetric or skew gains from the last digits.
-        } else if change < 1e-7 || (change < 0.02 && !is_mirrored(&similar(matrix, &state.scales), 0.01)) {
+        } else if change < CONVERGED
+            || (change < GOOD_ENOUGH && !is_mirrored(&similar(matrix, &state.scales), UNMIRRORED))
+        {
             break;
         }
     }
@@ -91,7 +108,7 @@ pub fn rough_scales(matrix: &Sparse) -> Option<Vec<Scale>> {
         given += upper.abs().midpoint(lower.abs());
         least += upper.abs().sqrt() * lower.abs().sqrt();
     });
-    (given > 4.0 * least).then(|| {
+    (given > WORTHWHILE * least).then(|| {
         let mut state = State::new(matrix);
         (0..MOST_STEPS / 4).for_each(|_| state.sweep());
         state.scales
@@ -130,7 +147,7 @@ impl State {
     }
 
     fn is_balanced(&self) -> bool {
-        (0..self.scales.len()).map(|i| self.lengths(i)).all(|[row, column]| (row - column).abs() <= 1e-14 * row)
+        (0..self.scales.len()).map(|i| self.lengths(i)).all(|[row, column]| (row - column).abs() <= BALANCED * row)
     }
 
     /// Osborne's method: gives each row in turn the length of its column.
@@ -161,7 +178,7 @@ impl State {
         cholesky: &mut Cholesky,
         term: impl Fn(usize, usize, [f64; 2]) -> [f64; 2],
     ) -> Option<Vec<f64>> {
-        let (mut degrees, mut side) = (vec![1e-300; self.scales.len()], Mat::zeros(self.scales.len(), 1));
+        let (mut degrees, mut side) = (vec![LEAST_DEGREE; self.scales.len()], Mat::zeros(self.scales.len(), 1));
         let weights = self.pairs.map(|i, j, &pair| {
             let [weight, flow] = term(i, j, pair);
             for (end, flow) in [(i, flow), (j, -flow)] {
@@ -171,7 +188,7 @@ impl State {
             weight
         });
         // A common factor of D changes nothing, so L is singular until its diagonal is raised a little.
-        let values = weights.entries().map(|(i, j, weight)| if i == j { degrees[i] * (1.0 + 1e-12) } else { -weight });
+        let values = weights.entries().map(|(i, j, weight)| if i == j { degrees[i] * (1.0 + SLIGHT) } else { -weight });
         cholesky.factorises(values).then(|| cholesky.solve(side.as_mut()))?;
         side.is_all_finite().then(|| side.col_as_slice(0).to_vec())
     }
@@ -188,7 +205,7 @@ impl State {
     fn advance(&mut self, step: &[f64], change: f64) {
         let mut length = change.recip().min(1.0);
         let cost = |length: f64| self.sum_of_squares(&self.moved(step, length));
-        while change > NEAR && length < 64.0 && cost(2.0 * length) < cost(length) * (1.0 - 1e-12) {
+        while change > NEAR && length < LONGEST_STEP && cost(2.0 * length) < cost(length) * (1.0 - SLIGHT) {
             length *= 2.0;
         }
         self.scales = self.moved(step, length);

@@ -11,6 +11,8 @@ use crate::algebra::{Sparse, largest, least};
 
 /// Scales within this many powers of two of each other cost the eigenvalues no accuracy that matters.
 const HARMLESS_RANGE: f64 = 6.0;
+/// A block whose entries match their mirror images to this share has become symmetric or skew.
+const MIRRORED: f64 = 1e-13;
 
 /// An irreducible block of a matrix A.
 pub struct Block {
@@ -32,7 +34,7 @@ impl Block {
         let logarithms = || self.scales.iter().map(|scale| scale.log2());
         let lowest = least(logarithms());
         if largest(logarithms().map(|logarithm| logarithm - lowest)) > HARMLESS_RANGE
-            || balance::is_mirrored(&self.matrix, 1e-13)
+            || balance::is_mirrored(&self.matrix, MIRRORED)
         {
             return Cow::Borrowed(&self.matrix);
         }

@@ -10,6 +10,15 @@ pub enum Filter<'a> {
     Chebyshev,
 }
 
+/// The exponential's series up to this degree, from z⁰ on. Degree 4 is classical RK4's stability polynomial.
+pub fn exponential_series(degree: usize) -> Vec<f64> {
+    let mut terms = vec![1.0];
+    for k in 1..=degree {
+        terms.push(terms[k - 1] / k as f64);
+    }
+    terms
+}
+
 impl Filter<'_> {
     /// The products with the matrix that one step takes.
     pub fn products(self) -> usize {

@@ -10,6 +10,8 @@ use crate::error::Result;
 const MOST_BASIS: usize = 50_000_000;
 const MOST_VECTORS: usize = 60;
 const MOST_RESTARTS: usize = 4;
+/// Any weight of the imaginary part will do that no structure of the matrix can cancel.
+const MIX: f64 = 0.618;
 
 /// Which Ritz value to follow, and how far.
 #[derive(Clone, Copy)]
@@ -38,7 +40,7 @@ pub fn basis_vectors(size: usize) -> usize {
 
 /// A real vector that holds a complex one and its conjugate.
 pub fn real_mix(vector: &Mat<Complex64>) -> Vec<f64> {
-    vector.col_as_slice(0).iter().map(|entry| entry.re + 0.618 * entry.im).collect()
+    vector.col_as_slice(0).iter().map(|entry| entry.re + MIX * entry.im).collect()
 }
 
 /// The preferred Ritz pair of a map.

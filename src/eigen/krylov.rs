@@ -10,6 +10,9 @@ use crate::algebra::sliced::Sliced;
 use crate::algebra::{Sparse, largest, noise};
 use crate::error::Result;
 
+/// Lanczos's space is invariant once a new vector is shorter than this share of the first.
+const EXHAUSTED: f64 = 1e-14;
+
 /// Writes the image of its first argument into its second.
 pub type Map<'a> = &'a mut dyn FnMut(&[f64], &mut [f64]);
 
@@ -88,7 +91,7 @@ impl Arnoldi {
     pub fn ritz(&self) -> Result<Vec<Ritz>> {
         let Some(last) = self.steps.checked_sub(1) else { return Ok(Vec::new()) };
         let small = Sparse::from_dense(&self.hessenberg.submatrix(0, 0, self.steps, self.steps).to_owned());
-        let schur = Schur::of(&small, &|_, _| ())?;
+        let schur = Schur::decompose(&small, &|_, _| ())?;
         let singles: Vec<Vec<usize>> = (0..self.steps).map(|place| vec![place]).collect();
         let vectors = &schur.basis * schur.subspaces(&singles, f64::EPSILON * small.norm()).right;
         let ritz = |(k, value): (usize, Complex64)| {
@@ -116,6 +119,16 @@ pub fn ritz_values(matrix: &Sliced, start: &[f64], steps: usize) -> Result<Vec<R
     arnoldi.ritz()
 }
 
+/// A little more than the spectral radius of any matrix, or 1 if that is zero.
+pub fn rough_radius(matrix: &Sliced) -> Result<f64> {
+    // So many of Arnoldi's steps come within a few percent, and the margin covers those.
+    const STEPS: usize = 24;
+    const MARGIN: f64 = 1.05;
+    let found = ritz_values(matrix, &random_vector(matrix.size()), STEPS)?;
+    let radius = MARGIN * largest(found.iter().map(|ritz| ritz.value.norm()));
+    Ok(if radius > 0.0 { radius } else { 1.0 })
+}
+
 /// The spectral radius of a matrix with Aᵀ = `sign` · A, by Lanczos's method. It is low by less than 0.2%.
 pub fn radius(matrix: &Sliced, sign: f64) -> Result<f64> {
     // From a random start, k steps miss by about (log n / 2k)².
@@ -124,7 +137,7 @@ pub fn radius(matrix: &Sliced, sign: f64) -> Result<f64> {
         (random_vector(matrix.size()), vec![0.0; matrix.size()], vec![0.0; matrix.size()]);
     let (mut diagonal, mut beside) = (Vec::new(), Vec::<f64>::new());
     normalise(&mut own);
-    while diagonal.len() < STEPS.min(own.len()) && beside.last().is_none_or(|&last| last > 1e-14 * beside[0]) {
+    while diagonal.len() < STEPS.min(own.len()) && beside.last().is_none_or(|&last| last > EXHAUSTED * beside[0]) {
         matrix.combine(1.0, &own, -sign * beside.last().unwrap_or(&0.0), &before, &mut next);
         let along = ColRef::from_slice(&own).transpose() * ColRef::from_slice(&next);
         next.iter_mut().zip(&own).for_each(|(next, own)| *next -= along * own);

@@ -73,7 +73,7 @@ pub fn refuse_oversize(unknowns: usize) -> Result<()> {
 }
 
 impl Spectrum {
-    pub fn of(whole: &Sparse, blocks: &[Block], field: Field, solver: Solver, progress: Progress) -> Result<Self> {
+    pub fn compute(whole: &Sparse, blocks: &[Block], field: Field, solver: Solver, progress: Progress) -> Result<Self> {
         let (mut spectrum, mut most) =
             (Self { eigenvalues: Vec::new(), route: Route::General, defect: None, is_refined: false }, 0);
         for (block, matrix) in blocks.iter().map(|block| block.for_solver(whole)).enumerate() {
@@ -85,6 +85,10 @@ impl Spectrum {
         }
         spectrum.sort();
         Ok(spectrum)
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = Complex64> + Clone {
+        self.eigenvalues.iter().map(|eigenvalue| eigenvalue.value)
     }
 
     /// Puts better values in the place of one block's eigenvalues.

@@ -11,6 +11,10 @@ use crate::algebra::{Sparse, noise};
 /// So many further eigenvalues may be taken in, to reach a wide gap.
 const SPARE: usize = 24;
 const MOST_ITERATIONS: f64 = 400.0;
+/// The shift, as a share of the first square above the cut. It is too small to slow the iteration.
+const SHIFT: f64 = 1e-3;
+/// The iteration goes on until this share of the other eigenvectors is left, which is rounding.
+const LEFT_OVER: f64 = 1e-16;
 
 /// Where the eigenvalues of a squared matrix are divided.
 pub struct Cut {
@@ -29,9 +33,9 @@ impl Cut {
         }
         let cut = |count: usize| {
             // The shift keeps the factorisation regular. Its sign keeps it away from imaginary λ.
-            let shift = 1e-3 * magnitudes[count];
+            let shift = SHIFT * magnitudes[count];
             let contraction = (magnitudes[count - 1] + shift) / (magnitudes[count] - shift);
-            let iterations = (1e-16f64.ln() / contraction.ln()).ceil();
+            let iterations = (LEFT_OVER.ln() / contraction.ln()).ceil();
             (contraction < 1.0 && iterations <= MOST_ITERATIONS).then_some(Self {
                 count,
                 shift,

@@ -10,6 +10,10 @@ use crate::algebra::{Progress, Sparse, memory};
 use crate::error::Result;
 use crate::keyword::keyword;
 
+/// The sums of the eigenvalues and of their squares must match the traces to this share, which leaves
+/// room for the rounding of thousands of terms.
+const TRACE_ERROR: f64 = 1e-11;
+
 keyword! {
     #[derive(Default)]
     pub enum Solver {
@@ -128,7 +132,7 @@ pub fn verify(matrix: &Sparse, values: &[Complex64]) -> Result<()> {
     let square_sum: Complex64 = values.iter().map(|z| z * z).sum();
     // Written so that a NaN fails.
     let sound = values.len() == matrix.rows()
-        && (sum - trace).norm() <= 1e-11 * (squares * values.len() as f64).sqrt()
-        && (square_sum - square_trace).norm() <= 1e-11 * squares + f64::MIN_POSITIVE;
+        && (sum - trace).norm() <= TRACE_ERROR * (squares * values.len() as f64).sqrt()
+        && (square_sum - square_trace).norm() <= TRACE_ERROR * squares + f64::MIN_POSITIVE;
     if sound { Ok(()) } else { Err(faer_solvers::failure("its eigenvalues do not add up to the matrix's traces")) }
 }

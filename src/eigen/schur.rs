@@ -10,6 +10,8 @@ use crate::error::Result;
 
 /// The rows that a back substitution finishes between two matrix products.
 const PANEL: usize = 64;
+/// The two complex factors, and the real ones that they are made from.
+const BYTES_PER_ENTRY: f64 = 48.0;
 
 /// A real matrix as Z T Zᴴ, with a unitary Z and an upper triangular T.
 pub struct Schur {
@@ -24,9 +26,9 @@ pub struct Subspaces {
 }
 
 impl Schur {
-    pub fn of(matrix: &Sparse, progress: Progress) -> Result<Self> {
+    pub fn decompose(matrix: &Sparse, progress: Progress) -> Result<Self> {
         let size = matrix.rows();
-        memory::require(48.0 * (size as f64).powi(2), &format!("examining all {size} eigenvalues"))?;
+        memory::require(BYTES_PER_ENTRY * (size as f64).powi(2), &format!("examining all {size} eigenvalues"))?;
         let [mut triangle, mut basis] = qr::schur(matrix, progress)?.map(|mut real| {
             let real = real.view();
             Mat::from_fn(size, size, |i, j| Complex64::from(real[(i, j)]))

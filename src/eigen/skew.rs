@@ -10,6 +10,13 @@ use crate::algebra::Sparse;
 use crate::algebra::dense::Dense;
 use crate::error::Result;
 
+/// Squaring costs σ about ε ρ² / σ. Above these shares of ρ² and of ρ, that stays near 1e-12, both as it is
+/// and relative to ρ.
+const LEAST_OF_SQUARE: f64 = 2e-4;
+const LEAST_OF_RADIUS: f64 = 1e-3;
+/// A small singular value must give its square back to this share of ρ², or its subspace is wrong.
+const AGREEMENT: f64 = 1e-13;
+
 pub fn eigenvalues(half: &Sparse, progress: Progress) -> Result<Vec<Complex64>> {
     let values = match through_square(half, progress)? {
         Some(values) => values,
@@ -29,9 +36,8 @@ fn through_square(half: &Sparse, progress: Progress) -> Result<Option<Vec<f64>>>
     let mut squares = faer_solvers::tridiagonal_eigenvalues(&reduced.diagonal, &reduced.subdiagonal)?;
     squares.iter_mut().for_each(|square| *square = square.abs());
     squares.sort_by(f64::total_cmp);
-    // Squaring costs σ about ε ρ² / σ, which this keeps near 1e-12, both as it is and relative to ρ.
     let radius = squares[size - 1].sqrt();
-    let least = radius * (2e-4 * radius * unit).max(1e-3);
+    let least = radius * (LEAST_OF_SQUARE * radius * unit).max(LEAST_OF_RADIUS);
     let Some(cut) = Cut::above(least * least, &squares) else { return Ok(None) };
     let mut values: Vec<f64> = squares[cut.count..].iter().map(|square| square.sqrt()).collect();
     if cut.count > 0 {
@@ -43,7 +49,7 @@ fn through_square(half: &Sparse, progress: Progress) -> Result<Option<Vec<f64>>>
         };
         reduced.transform_back(dense.view().as_ref(), &mut basis);
         let small = faer_solvers::singular_values(image(&half, &basis).as_ref())?;
-        let agrees = |(value, square): (&f64, &f64)| (value * value - square).abs() <= 1e-13 * radius * radius;
+        let agrees = |(value, square): (&f64, &f64)| (value * value - square).abs() <= AGREEMENT * radius * radius;
         if !small.iter().rev().zip(&squares).all(agrees) {
             return Ok(None);
         }

@@ -71,7 +71,7 @@ fn wrong_eigenvalues_are_an_error() {
 fn the_schur_form_gives_invariant_subspaces_and_singular_values() {
     for size in [1, 2, 5, 70, 230] {
         let matrix = random(size, 9);
-        let schur = Schur::of(&Sparse::from_dense(&matrix), &|_, _| ()).unwrap();
+        let schur = Schur::decompose(&Sparse::from_dense(&matrix), &|_, _| ()).unwrap();
         let complex = Mat::from_fn(size, size, |i, j| Complex64::from(matrix[(i, j)]));
         let groups: Vec<Vec<usize>> = vec![(0..size).step_by(3).collect(), vec![size - 1]];
         let Subspaces { right, left } = schur.subspaces(&groups, 1e-13);

@@ -34,7 +34,7 @@ impl<T: Copy> Primitive<T> {
 
 impl Primitive {
     #[inline(always)]
-    pub fn of([rho, x_momentum, y_momentum, energy]: State) -> Self {
+    pub fn from_state([rho, x_momentum, y_momentum, energy]: State) -> Self {
         let volume = 1.0 / rho;
         let (u, v) = (x_momentum * volume, y_momentum * volume);
         Self { rho, u, v, p: (GAMMA - 1.0) * (energy - 0.5 * (x_momentum * u + y_momentum * v)) }
@@ -83,7 +83,7 @@ pub fn of_jacobian(state: State, direction: Direction, f: impl Fn(f64) -> f64, c
         if direction == Direction::X { [mass, x, y, energy] } else { [mass, y, x, energy] }
     };
     let (state, change) = (along(state), along(change));
-    let Primitive { rho, u, v, p } = Primitive::of(state);
+    let Primitive { rho, u, v, p } = Primitive::from_state(state);
     let (volume, inverse_square) = (1.0 / rho, rho / (GAMMA * p));
     let (sound, enthalpy) = ((GAMMA * p * volume).sqrt(), (state[3] + p) * volume);
     let pressure = (GAMMA - 1.0)

@@ -73,8 +73,9 @@ impl Experiment {
             }
         }
         let seconds = clock.elapsed().as_secs_f64();
-        let points =
-            |side: Side| domain.states(&stepper.solution, side).map(|(place, state)| (place, Primitive::of(state)));
+        let points = |side: Side| {
+            domain.states(&stepper.solution, side).map(|(place, state)| (place, Primitive::from_state(state)))
+        };
         if let Some(([x, y], _)) = points(Side::Left).chain(points(Side::Right)).find(|(_, point)| !point.is_physical())
         {
             return Ok(Outcome::BlewUp(BlowUp { time: self.end_time, x, y }));

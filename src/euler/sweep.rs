@@ -133,7 +133,7 @@ impl Job<'_> {
         if !flux(simd, layout, values, Direction::X, sweep.x_fluxes[level].row_mut(row), layout.stride())
             && sweep.fault.is_none()
         {
-            let j = (0..layout.points).find(|&j| !Primitive::of(layout.get(values, j)).is_physical());
+            let j = (0..layout.points).find(|&j| !Primitive::from_state(layout.get(values, j)).is_physical());
             sweep.fault = Some(layout.position(i, j.unwrap_or(0)));
         }
     }

@@ -39,7 +39,7 @@ enum Trace {
 
 impl Trace {
     /// The x and y factors that take it from a block onto the interface.
-    fn of(self, block: &Block) -> [Sparse; 2] {
+    fn factors(self, block: &Block) -> [Sparse; 2] {
         let (pick, derivative) = (block.pick(block.inner_end()), &block.derivative.matrix);
         match self {
             Self::Value => [pick, block.identity()],
@@ -50,7 +50,7 @@ impl Trace {
 
     /// The x and y factors that put a penalty back into the block: the trace's adjoint in the norm.
     fn lift(self, block: &Block) -> [Sparse; 2] {
-        let [x, y] = self.of(block);
+        let [x, y] = self.factors(block);
         [block.unweighted(&x.transposed()), block.unweighted(&block.weighted(&y).transposed())]
     }
 }
@@ -76,7 +76,7 @@ impl Face<'_> {
 
     /// mix ⊗ lift · (own trace − interpolated trace of the other block)
     fn jump(&self, mix: &Square, [lift_x, lift_y]: [Sparse; 2], trace: Trace) -> [Term; 2] {
-        let ([own_x, own_y], [other_x, other_y]) = (trace.of(self.own), trace.of(self.other));
+        let ([own_x, own_y], [other_x, other_y]) = (trace.factors(self.own), trace.factors(self.other));
         let across = lift_y.times(self.incoming).times(&other_y);
         [
             Term::new(self.own.side, self.own.side, mix, [lift_x.times(&own_x), lift_y.times(&own_y)]),

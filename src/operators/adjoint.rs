@@ -15,7 +15,7 @@ pub struct AdjointDefect {
 }
 
 impl AdjointDefect {
-    pub fn of(pair: &Pair) -> Self {
+    pub fn measure(pair: &Pair) -> Self {
         let fine = pair.fine_norm();
         let adjoint = pair.fine_to_coarse.adjoint(&fine, &pair.coarse_norm(), pair.norms.error());
         let difference = pair.coarse_to_fine.exact().plus(&adjoint.exact().map(|_, _, value| -value));

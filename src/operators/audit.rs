@@ -63,7 +63,7 @@ fn place_of_largest(values: impl Iterator<Item = f64>) -> usize {
 
 impl Audit {
     /// `error` is the relative error of the numbers.
-    pub fn of(derivative: &Sparse, weights: &[f64], error: f64) -> Self {
+    pub fn carry_out(derivative: &Sparse, weights: &[f64], error: f64) -> Self {
         let (size, q) = (weights.len(), derivative.map(|i, _, value| value * weights[i]));
         let (defect, ones, allowed) =
             (q.plus(&q.transposed()).minus(&ends(size)), vec![1.0; size], 4.0 * error * q.norm());

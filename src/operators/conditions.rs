@@ -56,9 +56,9 @@ fn digits<S: serde::Serializer>(precision: &Precision, serializer: S) -> std::re
 }
 
 impl Conditions {
-    pub fn of(source: &PairSource, points: usize) -> Result<Self> {
+    pub fn check(source: &PairSource, points: usize) -> Result<Self> {
         let pair = source.on(points);
-        let defect = AdjointDefect::of(&pair);
+        let defect = AdjointDefect::measure(&pair);
         let norm = weighted_norm(&pair, &pair.fine_to_coarse.floats())?;
         let slack = weighted_norm(&pair, &pair.fine_to_coarse.errors())? + pair.norms.error();
         let mut precision = pair.precision();

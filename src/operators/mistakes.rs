@@ -61,7 +61,7 @@ fn stops_short(matrix: &Sparse) -> bool {
 pub fn hints(source: &PairSource) -> Vec<String> {
     let PairSource::Matrices(pair, given) = source else { return Vec::new() };
     let sound = |pair: &Pair| match given {
-        Given::Both => AdjointDefect::of(pair).within_rounding,
+        Given::Both => AdjointDefect::measure(pair).within_rounding,
         // The adjoint is preserving by construction, but only the right norm makes it an interpolation.
         _ => boundary_degree(pair) >= 0,
     };

@@ -49,7 +49,7 @@ impl OwnDerivative {
         // The median is not swayed by one wrong entry.
         let mut diagonal: Vec<f64> = (0..size).map(|i| q.at(i, i)).collect();
         diagonal.sort_by(f64::total_cmp);
-        let audit = Audit::of(derivative, weights, error);
+        let audit = Audit::carry_out(derivative, weights, error);
         let bias = match audit.kind {
             Kind::Upwind => diagonal.iter().sum(),
             _ => Some(diagonal[size / 2]).filter(|median| median.abs() > allowed).unwrap_or(0.0),

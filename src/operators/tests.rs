@@ -50,7 +50,7 @@ fn the_papers_pairs_have_their_degrees_and_norms() {
     ];
     for (orders, boundary, interior, norm) in expected {
         let source = source(Interpolation::Sbp, orders);
-        let found = Conditions::of(&source, 31).unwrap();
+        let found = Conditions::check(&source, 31).unwrap();
         assert!(found.sbp_preserving && found.adjoint_defect == 0.0, "{orders}");
         assert_eq!((found.boundary_degree, found.interior_degree), (boundary, interior), "{orders}");
         assert!((found.norm - norm).abs() < 1e-8, "{orders}: {}", found.norm);
@@ -64,7 +64,7 @@ fn every_pair_keeps_its_accuracy_down_to_the_fewest_points() {
         for source in Orders::all().filter_map(|orders| PairSource::builtin(interpolation, orders).ok()) {
             let orders = source.norms();
             assert_eq!(source.fewest_points(), orders.coarse.fewest_points(), "{interpolation} {orders}");
-            let found = Conditions::of(&source, source.fewest_points()).unwrap();
+            let found = Conditions::check(&source, source.fewest_points()).unwrap();
             let order = orders.lower() as i32;
             let ordinary = interpolation == Interpolation::NonSbp;
             assert!(
@@ -82,7 +82,7 @@ fn the_sixth_order_table_as_printed_fails() {
     let mended = "30937093119827557151778923229206427591240999/464377248357170642761107058624806491383799467";
     let printed = "30937093119827557151778923229206427591240999/46437724835170642761107058624806491383799467";
     let table = operator_file::parse(&include_str!("tables/paper-6.toml").replace(mended, printed)).unwrap();
-    assert_eq!(Conditions::of(&PairSource::Table(table), 21).unwrap().boundary_degree, -1);
+    assert_eq!(Conditions::check(&PairSource::Table(table), 21).unwrap().boundary_degree, -1);
 }
 
 #[test]
@@ -103,7 +103,7 @@ fn contracting_pairs_are_proved_on_every_grid() {
 #[test]
 fn the_papers_fourth_order_pair_contracts_from_nine_points_on() {
     assert!(holds_from(&table(Interpolation::Sbp, "4"), 9));
-    let smallest = Conditions::of(&source(Interpolation::Sbp, "4"), 8).unwrap();
+    let smallest = Conditions::check(&source(Interpolation::Sbp, "4"), 8).unwrap();
     assert!(!smallest.contracting && smallest.norm > 1.0 + 1e-6, "{}", smallest.norm);
 }
 

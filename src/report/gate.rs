@@ -4,7 +4,7 @@ use super::style::{BAD, DOUBTFUL, GOOD, columns, indented, paint};
 use super::summary::Summary;
 use super::terminal::{judged_matrix, largest_real, time_step, verdict};
 use crate::analysis::verdict::Evidence;
-use crate::figures::number;
+use crate::numerals::number;
 use crate::study::causes::{self, Explanation};
 use crate::study::{Grade, Outcome, Study};
 
@@ -28,7 +28,7 @@ pub fn headline(study: &Study, summary: &Summary) -> String {
 
 /// The labelled paragraphs under a case that did not simply pass.
 pub fn details(study: &Study, summary: &Summary) -> Vec<(&'static str, String)> {
-    let has_passed = Grade::of(study) == Grade::Passed;
+    let has_passed = Grade::assess(study) == Grade::Passed;
     let expected = (!study.case.expect.is_met_by(summary.verdict)).then(|| ("Expected", study.case.expect.to_string()));
     // Where only the time step is at fault, the reasons for stability would be in the way.
     let of_step = causes::of_time_step(study).filter(|_| expected.is_none() && summary.tolerated.is_none());
@@ -44,12 +44,12 @@ pub fn text(outcomes: &[Outcome]) -> String {
             (vec![paint(BAD, "ERROR"), broken.name.clone(), "no verdict; see the error below".into()], Vec::new())
         }
         Ok(study) => {
-            let mark = match Grade::of(study) {
+            let mark = match Grade::assess(study) {
                 Grade::Passed => paint(GOOD, "PASS"),
                 Grade::Failed => paint(BAD, "FAIL"),
                 Grade::Undecided => paint(DOUBTFUL, "UNDECIDED"),
             };
-            let summary = Summary::of(study);
+            let summary = Summary::collect(study);
             (vec![mark, study.name.clone(), headline(study, &summary)], details(study, &summary))
         }
     };
@@ -59,8 +59,9 @@ pub fn text(outcomes: &[Outcome]) -> String {
         text += line;
         text.extend(details.iter().map(|(label, paragraph)| indented(4, label, paragraph)));
     }
-    let count =
-        |grade: Option<Grade>| outcomes.iter().filter(|outcome| outcome.as_ref().ok().map(Grade::of) == grade).count();
+    let count = |grade: Option<Grade>| {
+        outcomes.iter().filter(|outcome| outcome.as_ref().ok().map(Grade::assess) == grade).count()
+    };
     let others = [(count(Some(Grade::Undecided)), "undecided"), (count(None), "with errors")];
     let others: String =
         others.iter().filter(|other| other.0 > 0).map(|(count, name)| format!(", {count} {name}")).collect();

@@ -11,7 +11,7 @@ use crate::study::{Broken, Grade, Outcome};
 
 /// The element that says how a case came out. Anything undecided is an `error`: CI must not show it as passed.
 fn element(outcome: &Outcome) -> &'static str {
-    match outcome.as_ref().map(Grade::of) {
+    match outcome.as_ref().map(Grade::assess) {
         Ok(Grade::Passed) => "system-out",
         Ok(Grade::Failed) => "failure",
         Ok(Grade::Undecided) | Err(_) => "error",
@@ -45,7 +45,7 @@ fn test_case(writer: &mut Writer<&mut dyn Write>, outcome: &Outcome) -> io::Resu
     // The body repeats the message, as GitLab shows nothing else.
     let (name, message, body) = match outcome {
         Ok(study) => {
-            let summary = Summary::of(study);
+            let summary = Summary::collect(study);
             let message = format!(
                 "expected {}, found {}",
                 study.case.expect,

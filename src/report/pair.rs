@@ -2,7 +2,7 @@
 
 use super::style::{BAD, GOOD, columns, facts, headings, paint, paragraph};
 use crate::design::measure::Errors;
-use crate::figures::{number, rough};
+use crate::numerals::{number, rough};
 
 use crate::operators::audit::{Audit, Kind};
 use crate::operators::conditions::Conditions;

@@ -4,9 +4,8 @@ use serde::Serialize;
 
 use crate::algebra::largest;
 use crate::algebra::precision::Precision;
-use crate::analysis::eigenpair::Accuracy;
-use crate::analysis::operator::Operator;
-use crate::analysis::step_limit::Basis;
+use crate::analysis::spectrum::finding::Accuracy;
+use crate::analysis::time_step::eigenvalue_limit::Basis;
 use crate::analysis::verdict::{Evidence, Verdict};
 use crate::eigen::Route;
 use crate::operators::conditions::Conditions;
@@ -63,18 +62,18 @@ pub struct Decisive {
 }
 
 impl Summary {
-    pub fn of(study: &Study) -> Self {
+    pub fn collect(study: &Study) -> Self {
         let analysis = &study.analysis;
         let (values, spectrum) = (analysis.eigenvalues(), analysis.spectrum.as_ref());
-        let growing = analysis.decisive.filter(|_| analysis.verdict == Verdict::Unstable);
-        let explanation = explanation::of(study);
+        let growing = analysis.decisive().filter(|_| analysis.verdict() == Verdict::Unstable);
+        let explanation = explanation::explain(study);
         Self {
             name: study.name.clone(),
             setup: phrases::all(&study.case).join(", "),
-            equation: study.case.setup.matrix().map_or("w_t = M w", Operator::equation),
+            equation: study.case.setup.matrix().map_or("w_t = M w", |operator| operator.equation.formula()),
             variable: study.case.variable.clone(),
             shape: [study.case.setup.unknowns(); 2],
-            verdict: analysis.verdict,
+            verdict: analysis.verdict(),
             evidence: analysis.evidence(),
             unknowns: study.case.setup.unknowns(),
             h_fine: study.scale,
@@ -82,17 +81,17 @@ impl Summary {
             min_real: values.clone().last().map(|z| z.re),
             spectral_radius: spectrum.map(|_| largest(values.clone().map(|z| z.norm()))),
             unstable_count: spectrum.map(|_| values.filter(|&z| analysis.is_flagged(z)).count()),
-            tolerance: analysis.tolerance,
+            tolerance: analysis.tolerance(),
             tolerated: explanation::tolerated_growth(study),
-            energy_rate: analysis.energy.rate,
-            solver: spectrum.map(|spectrum| spectrum.route).or(analysis.was_searched.then_some(Route::Search)),
+            energy_rate: analysis.energy_rate(),
+            solver: spectrum.map(|spectrum| spectrum.route).or(analysis.was_searched().then_some(Route::Search)),
             structure_defect: spectrum.and_then(|spectrum| spectrum.defect),
             rk4_max_step: analysis.rk4_max_step(),
             integrator: study.case.settings.method.clone().unwrap_or_default().name(),
             dt: study.case.options.dt.map(|dt| dt.0),
             max_dt: study.max_dt(),
             max_dt_from: analysis.step_limit.map(|limit| limit.basis),
-            decisive_eigenvalue: analysis.decisive.map(|examined| {
+            decisive_eigenvalue: analysis.decisive().map(|examined| {
                 let Accuracy { residual, condition, .. } = examined.accuracy;
                 Decisive {
                     scaled_re: examined.value.re,
@@ -104,7 +103,7 @@ impl Summary {
             }),
             doubling_time: growing.map(|examined| std::f64::consts::LN_2 * study.scale / examined.value.re),
             energy_source: study.growth.as_ref().map(Growth::source),
-            linear_drift: analysis.drifts,
+            linear_drift: analysis.drifts(),
             input_digits: study.rounding.and_then(Precision::digits),
             pair: study.conditions.clone(),
             why: explanation.why,

@@ -4,13 +4,12 @@ use num_complex::Complex64;
 
 use super::style::{self, columns, facts, headings, paint, paragraph};
 use super::summary::Summary;
-use crate::algebra::field::Field;
 use crate::analysis::energy::Estimate;
-use crate::analysis::step_limit::Basis;
+use crate::analysis::time_step::eigenvalue_limit::Basis;
 use crate::analysis::verdict::Evidence;
 use crate::eigen::Route;
 use crate::error::printable;
-use crate::figures::{complex, number, rough};
+use crate::numerals::{complex, number, rough};
 use crate::study::Study;
 
 const RIGHTMOST_SHOWN: usize = 4;
@@ -50,17 +49,17 @@ pub fn judged_matrix(summary: &Summary) -> String {
 }
 
 pub fn spectrum(study: &Study) -> String {
-    let summary = Summary::of(study);
+    let summary = Summary::collect(study);
     let shouted = paint(style::of_verdict(summary.verdict), summary.verdict.to_string().to_uppercase());
     let named = study.case.name.as_ref().map_or(String::new(), |name| format!("{name}: "));
-    let has_pairs = study.case.setup.matrix().is_none_or(|operator| operator.field == Field::Real);
+    let has_pairs = study.case.setup.matrix().is_none_or(|operator| operator.field.has_conjugate_pairs());
     let rightmost = study.analysis.known_eigenvalues().filter(|z| z.im >= 0.0 || !has_pairs).take(RIGHTMOST_SHOWN);
     // Where the largest real part is only rounding, so are the parts of about its size.
     let noise = summary.max_real.filter(|_| study.analysis.is_neutral()).map_or(0.0, |real| 4.0 * real.abs());
     let cleaned = |part: f64| if part.abs() <= noise { 0.0 } else { part };
     let rightmost = rightmost.map(|z| Complex64::new(cleaned(z.re), cleaned(z.im))).enumerate().map(|(k, z)| {
         (
-            if study.analysis.was_searched {
+            if study.analysis.was_searched() {
                 "growing mode"
             } else if k == 0 {
                 "rightmost"
@@ -70,7 +69,7 @@ pub fn spectrum(study: &Study) -> String {
             if has_pairs { complex(z).replacen(" + ", " ± ", 1) } else { complex(z) },
         )
     });
-    let holds = match study.analysis.energy.estimate {
+    let holds = match study.analysis.estimate() {
         Estimate::Holds | Estimate::Provisional => "the energy estimate holds",
         Estimate::TooFewDigits => "rounding leaves the energy estimate open",
         Estimate::Excused => "the energy estimate holds to the digits given",

@@ -3,13 +3,16 @@
 use super::run::Study;
 use crate::analysis::energy::Fault;
 use crate::analysis::verdict::Verdict;
-use crate::figures::{number, short};
 use crate::model::scheme::{Coupling, MOST_POINTS, Scheme};
+use crate::numerals::{number, short};
 use crate::operators::audit::{Audit, Suspect};
 use crate::operators::builtin::Interpolation;
 use crate::operators::conditions::Conditions;
 use crate::operators::slip::Slip;
 use crate::operators::source::PairSource;
+
+/// A computed value below this share of the wrong one is zero.
+const ZERO: f64 = 1e-12;
 
 pub struct Explanation {
     pub why: String,
@@ -55,7 +58,7 @@ fn suspect(name: &str, entry: Suspect) -> Explanation {
 
 /// A computed value without the digits that are only its rounding.
 fn precise(value: f64, near: f64) -> f64 {
-    if value.abs() < 1e-12 * near.abs() { 0.0 } else { format!("{value:.13e}").parse().unwrap_or(value) }
+    if value.abs() < ZERO * near.abs() { 0.0 } else { format!("{value:.13e}").parse().unwrap_or(value) }
 }
 
 /// What keeps a user's derivative from summing by parts.
@@ -127,7 +130,7 @@ pub fn not_contracting(scheme: &Scheme, conditions: &Conditions) -> Option<Expla
             (pair.fewest_points()..=MOST_POINTS).contains(&scheme.points)
                 && pair.fine_points(scheme.points) == scheme.grid().fine
         });
-    let other_pair = match builtin.map(|pair| Conditions::of(&pair, scheme.points)) {
+    let other_pair = match builtin.map(|pair| Conditions::check(&pair, scheme.points)) {
         Some(Ok(found)) if found.contracting => ", or --interpolation contracting".into(),
         Some(_) => ", or more points".into(),
         None if orders.builtin().is_none() => ", or a pair from `sbpstab design --contracting` for your norm".into(),
@@ -163,7 +166,7 @@ pub fn of_wave(fault: &Fault) -> Explanation {
 
 /// What is wrong with the time step of a stable setup, if the user asked about it.
 pub fn of_time_step(study: &Study) -> Option<Explanation> {
-    let name = study.case.settings.method.as_ref().filter(|_| study.analysis.verdict == Verdict::Stable)?.name();
+    let name = study.case.settings.method.as_ref().filter(|_| study.analysis.verdict() == Verdict::Stable)?.name();
     let (why, remedy) = match (study.max_dt(), study.case.options.dt) {
         (None, _) => (
             format!(

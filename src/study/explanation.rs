@@ -3,18 +3,18 @@
 use super::causes::{self, Explanation, faults};
 use super::run::Study;
 use super::tolerance;
-use crate::analysis::eigenpair::{Doubt, Examined, Finding};
 use crate::analysis::energy::{Estimate, Fault};
-use crate::analysis::operator::{Operator, System};
-use crate::analysis::verdict::{Evidence, Verdict};
+use crate::analysis::operator::equation::EnergyKind;
+use crate::analysis::spectrum::finding::{Doubt, Examined, Finding};
+use crate::analysis::verdict::{Grounds, Verdict};
 use crate::case::options::Key;
 use crate::eigen::{MOST_UNKNOWNS, Route};
-use crate::figures::{number, rough};
 use crate::model::scheme::{Coupling, Scheme};
+use crate::numerals::{number, rough};
 
-pub fn of(study: &Study) -> Explanation {
+pub fn explain(study: &Study) -> Explanation {
     let mut parts = Vec::new();
-    if study.analysis.energy.holds() {
+    if study.analysis.is_proved() {
         parts.push(Explanation::fact(proof(study)));
     } else {
         parts.extend(of_eigenvalues(study));
@@ -25,10 +25,10 @@ pub fn of(study: &Study) -> Explanation {
         parts.extend(of_failed_estimate(study));
     }
     if let Some(growth) = tolerated_growth(study) {
-        let why = format!("It passes only because the tolerance is {}: {growth}.", rough(study.analysis.tolerance));
+        let why = format!("It passes only because the tolerance is {}: {growth}.", rough(study.analysis.tolerance()));
         parts.push(Explanation::new(why, "Lower --tolerance if that growth matters."));
     }
-    if study.analysis.drifts {
+    if study.analysis.drifts() {
         let why = "M has a null space, as with Neumann or periodic sides. There u can drift linearly in time, which counts as stable.";
         parts.push(Explanation::fact(why));
     }
@@ -41,7 +41,7 @@ pub fn of(study: &Study) -> Explanation {
 }
 
 fn is_wave(study: &Study) -> bool {
-    study.case.options.system == Some(System::SecondOrder)
+    study.case.setup.matrix().is_some_and(|operator| operator.equation.energy() == EnergyKind::KineticAndPotential)
 }
 
 /// Why the energy cannot grow.
@@ -50,7 +50,7 @@ fn proof(study: &Study) -> String {
     if let Some((scheme, _)) = pair.filter(|(scheme, conditions)| faults(scheme, conditions).is_empty()) {
         let also = if scheme.coupling == Coupling::Characteristic { " and contracting" } else { "" };
         format!("The pair is SBP-preserving{also}, so with the {} coupling the energy cannot grow.", scheme.coupling)
-    } else if study.analysis.is_tolerated {
+    } else if study.analysis.is_tolerated() {
         "The energy cannot grow faster than the tolerance allows.".into()
     } else if is_wave(study) {
         "W M is symmetric and negative semidefinite, and no damping adds energy, so the energy cannot grow.".into()
@@ -61,11 +61,11 @@ fn proof(study: &Study) -> String {
 
 /// Why there is no energy estimate, where no fault of a pair or of a wave says so.
 fn of_failed_estimate(study: &Study) -> Option<Explanation> {
-    let energy = &study.analysis.energy;
-    if energy.estimate == Estimate::TooLarge {
+    let estimate = study.analysis.estimate();
+    if estimate == Estimate::TooLarge {
         let why = "The energy estimate was too large to try, so the energy rate is only a rough bound.";
         Some(Explanation::fact(why))
-    } else if energy.estimate == Estimate::TooFewDigits {
+    } else if estimate == Estimate::TooFewDigits {
         Some(Explanation::fact(
             "In the given norm the energy estimate seems to hold. But the norm weighs some directions so much more \
              than others that rounding could hide growth along the light ones, so that is no proof.",
@@ -75,7 +75,7 @@ fn of_failed_estimate(study: &Study) -> Option<Explanation> {
     } else if !study.case.options.has(Key::Norm) {
         let why = "No norm was given, so the energy was taken as the plain sum of squares (W = I), and that can grow.";
         // No norm can prove an unstable scheme, but it shows where the energy comes from.
-        let gain = if study.analysis.verdict == Verdict::Unstable { "to see where it fails" } else { "for a proof" };
+        let gain = if study.analysis.verdict() == Verdict::Unstable { "to see where it fails" } else { "for a proof" };
         Some(Explanation::new(
             why,
             format!("If the scheme should have an energy estimate, pass its norm as --norm {gain}."),
@@ -85,7 +85,7 @@ fn of_failed_estimate(study: &Study) -> Option<Explanation> {
     } else {
         Some(Explanation::fact(format!(
             "In the given norm the energy can grow at the rate {}, as W M + Mᵀ W is not negative semidefinite.",
-            number(energy.rate)
+            number(study.analysis.energy_rate())
         )))
     }
 }
@@ -96,45 +96,44 @@ fn wave_faults(study: &Study) -> Vec<Fault> {
     if study.case.options.has(Key::Norm) {
         return faults;
     }
-    if analysis.verdict != Verdict::Unstable {
+    if analysis.verdict() != Verdict::Unstable {
         return Vec::new();
     }
     if !faults.iter().any(|fault| matches!(fault, Fault::Asymmetric(_))) {
         return faults;
     }
     let can_be_symmetric = analysis.spectrum.as_ref().is_some_and(|spectrum| spectrum.route == Route::Symmetric);
-    let is_undamped = study.case.setup.matrix().is_some_and(|operator: &Operator| operator.damping.is_none());
+    let is_undamped = study.case.setup.matrix().is_some_and(|operator| operator.equation.damping().is_none());
     if can_be_symmetric && is_undamped { vec![Fault::Indefinite] } else { Vec::new() }
 }
 
 /// The growth that passes only because of the user's tolerance, in words.
 pub fn tolerated_growth(study: &Study) -> Option<String> {
     let analysis = &study.analysis;
-    analysis.is_tolerated.then(|| match analysis.decisive {
+    analysis.is_tolerated().then(|| match analysis.decisive() {
         Some(found) if found.finding == Finding::Grows => {
             format!("a mode grows at the rate {}", number(found.value.re))
         }
         Some(found) => format!("a mode may grow at the rate {}", number(found.value.re + found.accuracy.computed)),
-        None => format!("the energy can grow at the rate {}", number(analysis.energy.rate)),
+        None => format!("the energy can grow at the rate {}", number(analysis.energy_rate())),
     })
 }
 
 /// What the spectrum or the search has shown.
 fn of_eigenvalues(study: &Study) -> Option<Explanation> {
-    let analysis = &study.analysis;
-    match (analysis.verdict, analysis.decisive) {
-        (Verdict::Unstable, found) => found.map(|found| growing(study, found)),
-        (Verdict::Stable, _) if analysis.is_tolerated => None,
-        (Verdict::Stable, _) => Some(Explanation::fact(
+    match study.analysis.grounds {
+        Grounds::GrowingEigenvalue(found) => Some(growing(study, found, "A mode")),
+        Grounds::GrowingMode(found) => Some(growing(study, found, "A search found a mode that")),
+        Grounds::SoundSpectrum { .. } => Some(Explanation::fact(
             "No eigenvalue grows on this grid, but there is no energy estimate to vouch for other grids.",
         )),
-        (Verdict::Undecided, Some(found)) => Some(open_eigenvalue(study, found)),
-        (Verdict::Undecided, None) => Some(fruitless_search(study)),
+        Grounds::OpenEigenvalue(found) => Some(open_eigenvalue(study, found)),
+        Grounds::FruitlessSearch => Some(fruitless_search(study)),
+        Grounds::Energy | Grounds::EnergyAndSearch | Grounds::ToleratedEigenvalue(_) => None,
     }
 }
 
-fn growing(study: &Study, found: Examined) -> Explanation {
-    let finder = if study.analysis.evidence() == Evidence::Mode { "A search found a mode that" } else { "A mode" };
+fn growing(study: &Study, found: Examined, finder: &str) -> Explanation {
     let why = format!("{finder} grows: its eigenvalue has a positive real part, larger than rounding can explain.");
     if study.case.setup.scheme().is_some() {
         return Explanation::fact(why);
@@ -192,7 +191,7 @@ fn open_eigenvalue(study: &Study, found: Examined) -> Explanation {
 fn fruitless_search(study: &Study) -> Explanation {
     let why = format!(
         "A search found no growing mode, which proves nothing, and the energy estimate only bounds the real parts by {}.",
-        number(study.analysis.energy.rate)
+        number(study.analysis.energy_rate())
     );
     if study.case.setup.eigenproblem_size() <= MOST_UNKNOWNS {
         return Explanation::new(why, "Leave out --solver search, so that the whole spectrum decides.");

@@ -13,8 +13,8 @@ pub enum Grade {
 }
 
 impl Grade {
-    pub fn of(study: &Study) -> Self {
-        match study.analysis.verdict {
+    pub fn assess(study: &Study) -> Self {
+        match study.analysis.verdict() {
             Verdict::Undecided => Self::Undecided,
             verdict if !study.case.expect.is_met_by(verdict) => Self::Failed,
             Verdict::Stable => match (study.case.options.dt, study.max_dt()) {

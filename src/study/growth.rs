@@ -1,15 +1,17 @@
 //! Where the fastest-growing mode lives, and where its energy comes from.
 
 use crate::algebra::largest;
-use crate::analysis::mode::Mode;
+use crate::analysis::energy::production::Mode;
 use crate::case::{Case, Coordinates};
-use crate::figures::short;
 use crate::model::scheme::{Grid, Side};
+use crate::numerals::short;
 
 /// The share of the energy production that a description has to cover.
 const MOST: f64 = 0.9;
 /// How far from a corner, as a share of the interface, still counts as its end.
 const END: f64 = 0.35;
+/// An end that produces less than this share is not worth naming.
+const NOTABLE: f64 = 0.1;
 
 #[derive(Debug)]
 pub struct Growth {
@@ -34,7 +36,7 @@ pub enum Places {
 type Coordinate<'a> = (&'a str, &'a dyn Fn(usize) -> f64);
 
 impl Growth {
-    pub fn of(case: &Case, mode: &Mode) -> Self {
+    pub fn lay_out(case: &Case, mode: &Mode) -> Self {
         let (mut squares, mut production) = (mode.squares.clone(), mode.production.clone());
         let grid = case.setup.scheme().map(|scheme| scheme.grid());
         let scalar = grid.map(|grid| Grid { components: 1, ..grid });
@@ -60,10 +62,11 @@ impl Growth {
         Self {
             magnitude: squares.iter().map(|square| (square / peak).sqrt()).collect(),
             production: production.iter().map(|part| part.max(0.0) / produced).collect(),
-            places: scalar
-                .map(Places::Blocks)
-                .or(case.coordinates.clone().map(Places::Given))
-                .unwrap_or(Places::Numbered),
+            places: match (scalar, &case.coordinates) {
+                (Some(grid), _) => Places::Blocks(grid),
+                (None, Some(coordinates)) => Places::Given(coordinates.clone()),
+                (None, None) => Places::Numbered,
+            },
         }
     }
 
@@ -111,12 +114,12 @@ impl Growth {
             return format!("along much of the interface, most of all near y = {:.2}", y(peak));
         };
         let [low, high] = within(reach);
-        let (place, corners) = match (low.min(high) > 0.1, low > high) {
+        let (place, corners) = match (low.min(high) > NOTABLE, low > high) {
             (true, _) => ("two ends", "y = 0 and y = 1"),
             (false, true) => ("lower end", "y = 0"),
             (false, false) => ("upper end", "y = 1"),
         };
-        let share = if low.min(high) > 0.1 { low + high } else { low.max(high) };
+        let share = if low.min(high) > NOTABLE { low + high } else { low.max(high) };
         format!("at the {place} of the interface ({:.0}% within {:.2} of {corners})", 100.0 * share, y(reach.max(1)))
     }
 }

@@ -32,7 +32,7 @@ pub fn without_size(case: &Case) -> Vec<String> {
         Setup::Scheme(scheme) => scheme,
         Setup::Matrix(operator) => {
             let norm = from("norm", Key::Norm).or(Some("no norm given".into()));
-            return [Some(operator.equation().into()), from("M", Key::Matrix), from("E", Key::Damping), norm]
+            return [Some(operator.equation.formula().into()), from("M", Key::Matrix), from("E", Key::Damping), norm]
                 .into_iter()
                 .flatten()
                 .collect();
@@ -80,7 +80,7 @@ pub struct Contrast {
 
 impl Contrast {
     /// Each setup comes with its name, which stands in where the phrases do not tell it from another.
-    pub fn of(setups: &[(&str, Vec<String>)]) -> Self {
+    pub fn find(setups: &[(&str, Vec<String>)]) -> Self {
         let is_shared = |phrase: &String| setups.iter().all(|setup| setup.1.contains(phrase));
         let own = |(name, phrases): &(&str, Vec<String>)| {
             let own: Vec<String> = phrases.iter().filter(|phrase| !is_shared(phrase)).cloned().collect();

@@ -6,8 +6,9 @@ use super::growth::Growth;
 use super::suspicion;
 use crate::algebra::Progress;
 use crate::algebra::precision::Precision;
-use crate::analysis::eigenpair::{Doubt, Finding};
-use crate::analysis::verdict::{Analysis, Depth};
+use crate::analysis::questions::{Depth, analyse};
+use crate::analysis::spectrum::finding::{Doubt, Finding};
+use crate::analysis::verdict::Analysis;
 use crate::case::Case;
 use crate::eigen::{self, Solver};
 use crate::error::Result;
@@ -61,22 +62,23 @@ impl Study {
         if let Some(scheme) = case.setup.scheme() {
             operator.to_mut().remainder = scheme.remainder(&operator.matrix);
         }
-        let analysis = Analysis::of(&operator, &case.settings, depth, progress)?;
+        let analysis = analyse(&operator, &case.settings, depth, progress)?;
         let scheme = case.setup.scheme();
-        let explained = scheme.filter(|_| depth == Depth::Spectrum || !analysis.energy.holds());
-        let conditions = explained.map(|scheme| Conditions::of(&scheme.pair, scheme.points)).transpose()?;
-        let growth = analysis.mode.as_ref().map(|mode| Growth::of(&case, mode));
+        let explained = scheme.filter(|_| depth == Depth::Spectrum || !analysis.is_proved());
+        let conditions = explained.map(|scheme| Conditions::check(&scheme.pair, scheme.points)).transpose()?;
+        let growth = analysis.mode.as_ref().map(|mode| Growth::lay_out(&case, mode));
         // Numbers that may be exact count as rounded only where that decides.
-        let is_decisive = analysis.decisive.is_some_and(|found| found.finding == Finding::Doubtful(Doubt::Rounded));
+        let is_decisive = analysis.decisive().is_some_and(|found| found.finding == Finding::Doubtful(Doubt::Rounded));
         let of_norm =
-            operator.norm_rounding.as_ref().filter(|_| analysis.energy.holds()).map(|rounding| rounding.precision);
+            operator.norm_rounding.as_ref().filter(|_| analysis.is_proved()).map(|rounding| rounding.precision);
         let rounding = operator
             .precision()
             .filter(|precision| precision.is_sure() || is_decisive)
             .into_iter()
             .chain(of_norm)
             .reduce(Precision::coarser);
-        let (scale, warnings) = (operator.scale, suspicion::of(&case, &analysis, progress)?.into_iter().collect());
+        let (scale, warnings) =
+            (operator.scale, suspicion::look_for_wave(&case, &analysis, progress)?.into_iter().collect());
         drop(operator);
         Ok(Self {
             name,

@@ -2,31 +2,39 @@
 
 use crate::algebra::{Progress, Sparse};
 use crate::analysis::energy::Fault;
-use crate::analysis::operator::{Operator, System};
-use crate::analysis::verdict::{Analysis, Depth, Settings, Verdict};
+use crate::analysis::operator::Operator;
+use crate::analysis::operator::equation::Equation;
+use crate::analysis::questions::{Depth, Settings, analyse};
+use crate::analysis::verdict::{Analysis, Grounds, Verdict};
 use crate::case::Case;
 use crate::error::Result;
-use crate::figures::number;
+use crate::numerals::number;
 
 /// Up to this size the wave equation's own spectrum is worth computing for a warning.
 const LARGEST_TRIED: usize = 3000;
+/// A row is nearly its column if their difference is below this share of their sum.
+const NEARLY: f64 = 0.5;
 
 /// A warning, if the user named no `system` and seems to need the other one.
-pub fn of(case: &Case, analysis: &Analysis, progress: Progress) -> Result<Option<String>> {
-    let Some(operator) = case.setup.matrix().filter(|_| case.options.system.is_none()) else { return Ok(None) };
-    if analysis.verdict == Verdict::Undecided && is_first_order_form(&operator.matrix) {
+pub fn look_for_wave(case: &Case, analysis: &Analysis, progress: Progress) -> Result<Option<String>> {
+    let (Some(operator), None) = (case.setup.matrix(), case.options.system) else { return Ok(None) };
+    if analysis.verdict() == Verdict::Undecided && is_first_order_form(&operator.matrix) {
         return Ok(Some("the matrix looks like [[0, I], [D, E]]: to have u_tt = D u + E u_t judged, pass D alone with --system second-order, and any E as --damping".into()));
     }
-    if analysis.verdict == Verdict::Unstable || !is_second_derivative(&operator.matrix) {
+    if analysis.verdict() == Verdict::Unstable || !is_second_derivative(&operator.matrix) {
         return Ok(None);
     }
-    let as_wave = Operator { system: System::SecondOrder, ..operator.clone() };
+    let as_wave = Operator { equation: Equation::Wave, ..operator.clone() };
     let finding = if operator.eigenproblem_size() <= LARGEST_TRIED {
-        let wave = Analysis::of(&as_wave, &Settings::default(), Depth::Verdict, progress)?;
-        let growing = wave.decisive.filter(|_| wave.verdict == Verdict::Unstable);
-        growing.map(|found| format!("is unstable, with the growth rate {}", number(found.value.re)))
+        let wave = analyse(&as_wave, &Settings::default(), Depth::Verdict, progress)?;
+        match wave.grounds {
+            Grounds::GrowingEigenvalue(found) => {
+                Some(format!("is unstable, with the growth rate {}", number(found.value.re)))
+            }
+            _ => None,
+        }
     } else {
-        Fault::of_symmetry(&as_wave).map(|_| "may be unstable, as W M is not symmetric".into())
+        Fault::test_symmetry(&as_wave).map(|_| "may be unstable, as W M is not symmetric".into())
     };
     Ok(finding.map(|finding| {
         format!(
@@ -52,6 +60,6 @@ fn is_second_derivative(matrix: &Sparse) -> bool {
             sums[row][1] += (upper + lower).abs();
         }
     });
-    let alike = (0..matrix.rows()).filter(|&i| matrix.at(i, i) < 0.0 && sums[i][0] < 0.5 * sums[i][1]);
+    let alike = (0..matrix.rows()).filter(|&i| matrix.at(i, i) < 0.0 && sums[i][0] < NEARLY * sums[i][1]);
     2 * alike.count() > matrix.rows()
 }

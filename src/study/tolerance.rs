@@ -1,8 +1,8 @@
 //! When to offer a `--tolerance`. It would pass any growth below it, so it needs good grounds.
 
 use crate::algebra::largest;
-use crate::analysis::eigenpair::Examined;
-use crate::analysis::rounding::ROUNDING;
+use crate::analysis::operator::error_model::ROUNDING;
+use crate::analysis::spectrum::finding::Examined;
 use crate::analysis::verdict::Analysis;
 
 /// A Jacobian made by differences is off by about √ε of its rows, and by more with a poorly chosen step.

@@ -1,25 +1,27 @@
-//! Looks for one growing mode of a matrix that is too large for its spectrum.
+//! Is there a growing mode, in a matrix that is too large for its spectrum?
 //!
 //! Time steps bring out fast and oscillating modes, and inverse iteration at small real shifts the slow
 //! ones. Either way Arnoldi's method then gives the right and the left vector, and the error model
 //! judges the eigenvalue. Budgets count operations and not seconds, so that every run ends alike.
 
-mod shifts;
-mod steps;
+mod by_shifts;
+mod by_steps;
 
 use std::cell::Cell;
 
 use faer::Mat;
 use num_complex::Complex64;
 
-use self::shifts::Factoring;
-use self::steps::Attempt;
-use super::eigenpair::{Examined, Finding, Vectors};
-use super::problem::Problem;
-use super::region::Region;
-use super::rounding::{ROUNDING, Uncertain};
+use self::by_shifts::Factoring;
+use self::by_steps::Attempt;
+use super::operator::eigenproblem::{Eigenproblem, needs_conjugate};
+use super::operator::error_model::ROUNDING;
+use super::operator::stable_region::Region;
+use super::operator::uncertain::Uncertain;
+use super::spectrum::eigenpair::Vectors;
+use super::spectrum::finding::{Examined, Finding};
 use crate::algebra::sliced::Sliced;
-use crate::algebra::{Progress, Sparse, largest, memory, with_team};
+use crate::algebra::{Progress, Sparse, memory, with_team};
 use crate::eigen::balance::{self, Scale};
 use crate::eigen::follow::{Sides, basis_vectors};
 use crate::eigen::krylov;
@@ -31,19 +33,25 @@ const MOST_PRODUCTS: f64 = 4e6;
 
 /// The residual, over the spectral radius, from which on first-order theory is believed.
 const CONVERGED: f64 = 1e-6;
+/// A pair is exact for a matrix within its residual of ours. It must grow this many times more than that can cause.
+const CLEAR: f64 = 100.0;
+/// The bytes for each entry, in all the forms of the matrix, and the vectors that are held beside a Krylov basis.
+const BYTES_PER_ENTRY: usize = 60;
+const SPARE_VECTORS: usize = 16;
 
-/// A growing eigenvalue with its right vector.
+/// A growing eigenvalue with its right vector. What the search returns is an exponent.
 pub struct Found {
     pub examined: Examined,
     pub vector: Vec<Complex64>,
 }
 
 /// A mode that grows faster than `tolerance`, if one is found within the budget.
-pub fn search(mut problem: Problem, tolerance: f64, progress: Progress) -> Result<Option<Found>> {
+pub fn search_for_growth(mut problem: Eigenproblem, tolerance: f64, progress: Progress) -> Result<Option<Found>> {
     progress("search", 0.0);
     let size = problem.matrix.rows();
     memory::require(
-        (60 * problem.matrix.stored() + 8 * size * (basis_vectors(size) + 16)) as f64,
+        (BYTES_PER_ENTRY * problem.matrix.stored() + size_of::<f64>() * size * (basis_vectors(size) + SPARE_VECTORS))
+            as f64,
         "the search for a growing mode",
     )?;
     let scales = balance::rough_scales(&problem.matrix);
@@ -53,35 +61,35 @@ pub fn search(mut problem: Problem, tolerance: f64, progress: Progress) -> Resul
     }
     let found = with_team(|| {
         let matrix = Uncertain::new(&problem.matrix, problem.input.take());
-        let ritz =
-            krylov::ritz_values(&Sliced::new(&problem.matrix), &krylov::random_vector(problem.matrix.rows()), 24)?;
-        let radius = Some(1.05 * largest(ritz.iter().map(|ritz| ritz.value.norm())))
-            .filter(|&radius| radius > 0.0)
-            .unwrap_or(1.0);
+        let radius = krylov::rough_radius(&Sliced::new(&problem.matrix))?;
         let products = (MOST_WORK / problem.matrix.stored() as f64).min(MOST_PRODUCTS);
         let start = start(&problem.matrix, problem.region);
         let (region, used, factoring) = (problem.region, Cell::new(0.0), Factoring::new(&problem.matrix));
         Search { matrix, region, tolerance, radius, start, products, used, factoring, progress }.run()
     })?;
-    Ok(found.map(|mut found| {
-        found
-            .vector
-            .iter_mut()
-            .zip(scales.iter().flatten())
-            .for_each(|(entry, scale)| *entry *= scale.over(Scale::ONE));
-        found
-    }))
+    let Some(Found { mut examined, mut vector }) = found else { return Ok(None) };
+    for (entry, scale) in vector.iter_mut().zip(scales.iter().flatten()) {
+        *entry *= scale.over(Scale::ONE);
+    }
+    if needs_conjugate(problem.field, examined.value, &vector) {
+        examined.value = examined.value.conj();
+        vector.iter_mut().for_each(|entry| *entry = entry.conj());
+    }
+    Ok(Some(Found { examined: examined.as_exponent(problem.region), vector }))
 }
 
 /// Noise in the rows that can add energy, since every growing mode has a part there.
 fn start(matrix: &Sparse, region: Region) -> Vec<f64> {
     let mut weights = vec![[0.0; 2]; matrix.rows()];
-    matrix.for_each_pair(|i, j, upper, lower| match i == j {
-        true => weights[i][0] += 2.0 * upper,
-        false => [i, j].into_iter().for_each(|row| {
+    matrix.for_each_pair(|i, j, upper, lower| {
+        if i == j {
+            weights[i][0] += 2.0 * upper;
+            return;
+        }
+        for row in [i, j] {
             weights[row][0] += (upper + lower).abs();
             weights[row][1] += if region == Region::NegativeAxis { (upper - lower).abs() } else { 0.0 };
-        }),
+        }
     });
     let floor = ROUNDING * matrix.norm();
     krylov::random_vector(matrix.rows())
@@ -132,8 +140,7 @@ impl Search<'_> {
         if examined.value.im.abs() <= examined.accuracy.computed {
             examined.value.im = 0.0;
         }
-        // The pair is exact for a matrix within `residual` of ours, and must grow well beyond what that can cause.
-        let is_clear = self.region.excess(examined.value) > 100.0 * examined.accuracy.condition * residual;
+        let is_clear = self.region.excess(examined.value) > CLEAR * examined.accuracy.condition * residual;
         let grows =
             examined.finding == Finding::Grows && is_clear && self.region.growth(examined.value) > self.tolerance;
         (grows && residual <= CONVERGED * self.radius)

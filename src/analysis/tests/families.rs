@@ -8,7 +8,8 @@ use fastrand::Rng;
 use super::{analyse, plain};
 use crate::algebra::Sparse;
 use crate::algebra::precision::Precision;
-use crate::analysis::operator::{Operator, Rounding};
+use crate::analysis::operator::Operator;
+use crate::analysis::operator::error_model::Rounding;
 use crate::analysis::verdict::Verdict;
 use crate::eigen::Solver;
 use crate::eigen::tests::{disguised, random};
@@ -230,12 +231,12 @@ fn no_verdict_is_wrong_and_few_are_undecided() {
         for seed in 0..120 {
             let Sample { matrix, truth } = family(&mut Rng::with_seed(seed));
             let found = analyse(&plain(&matrix), if seed % 8 == 0 { Solver::Dense } else { Solver::Auto });
-            assert!(truth.allows(found.verdict), "{name} {seed}: {truth:?}, but {:?}", found.decisive);
+            assert!(truth.allows(found.verdict()), "{name} {seed}: {truth:?}, but {:?}", found.decisive());
             decidable += usize::from(truth != Truth::Drifts);
-            undecided.extend((found.verdict == Verdict::Undecided && truth != Truth::Drifts).then_some((
+            undecided.extend((found.verdict() == Verdict::Undecided && truth != Truth::Drifts).then_some((
                 name,
                 seed,
-                found.decisive,
+                found.decisive(),
             )));
         }
     }
@@ -254,8 +255,16 @@ fn growth_that_rounded_input_explains_is_never_unstable() {
             let precision = Precision::significant(digits as u32);
             let rounding = Some(Rounding { precision, bounds: rounded.map(|_, _, &value| precision.rounding(value)) });
             let found = analyse(&Operator { matrix: rounded, rounding, ..plain(&matrix) }, Solver::Auto);
-            assert!(truth == Truth::Grows || found.verdict != Verdict::Unstable, "{name} {seed}: {:?}", found.decisive);
-            assert!(truth != Truth::Drifts || found.verdict != Verdict::Stable, "{name} {seed}: {:?}", found.decisive);
+            assert!(
+                truth == Truth::Grows || found.verdict() != Verdict::Unstable,
+                "{name} {seed}: {:?}",
+                found.decisive()
+            );
+            assert!(
+                truth != Truth::Drifts || found.verdict() != Verdict::Stable,
+                "{name} {seed}: {:?}",
+                found.decisive()
+            );
         }
     }
 }

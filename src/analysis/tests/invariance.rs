@@ -15,7 +15,13 @@ fn assert_invariant(change: impl Fn(&Mat<f64>, &mut Rng) -> Operator) {
             let matrix = family(rng).matrix;
             let [before, after] =
                 [plain(&matrix), change(&matrix, rng)].map(|operator| analyse(&operator, Solver::Auto));
-            assert_eq!(before.verdict, after.verdict, "{name} {seed}: {:?} and {:?}", before.decisive, after.decisive);
+            assert_eq!(
+                before.verdict(),
+                after.verdict(),
+                "{name} {seed}: {:?} and {:?}",
+                before.decisive(),
+                after.decisive()
+            );
         }
     }
 }

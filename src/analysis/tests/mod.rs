@@ -7,17 +7,24 @@ mod waves;
 
 use faer::Mat;
 
-use super::operator::Operator;
+use crate::analysis::operator::Operator;
 
-use super::verdict::{Analysis, Depth, Evidence, Settings, Verdict};
 use crate::algebra::{Sparse, noise};
+use crate::analysis::questions::{Depth, Settings};
+use crate::analysis::verdict::{Analysis, Evidence, Verdict};
 use crate::eigen::tests::{disguised, mismatch};
 use crate::eigen::{Route, Solver, faer_solvers};
 use crate::model::scheme::{Coupling, Scheme};
 use crate::operators::builtin::Interpolation;
 
 fn analyse(operator: &Operator, solver: Solver) -> Analysis {
-    Analysis::of(operator, &Settings { solver, ..Settings::default() }, Depth::Spectrum, &|_, _| ()).unwrap()
+    crate::analysis::questions::analyse(
+        operator,
+        &Settings { solver, ..Settings::default() },
+        Depth::Spectrum,
+        &|_, _| (),
+    )
+    .unwrap()
 }
 
 fn plain(matrix: &Mat<f64>) -> Operator {
@@ -38,7 +45,7 @@ fn fast_routes_agree_with_the_dense_solver_eigenvalue_by_eigenvalue() {
         let operator = scheme.assemble().unwrap();
         let (fast, dense) = (analyse(&operator, Solver::Auto), analyse(&operator, Solver::Dense));
         assert_eq!(fast.spectrum.as_ref().unwrap().route, route);
-        assert_eq!(fast.verdict, dense.verdict);
+        assert_eq!(fast.verdict(), dense.verdict());
         let worst = mismatch(fast.eigenvalues(), dense.eigenvalues(), smallest);
         assert!(worst < allowed, "{route}: {worst:e}");
     }
@@ -57,7 +64,7 @@ fn a_defective_zero_is_neither_unstable_nor_stable() {
         let matrix = jordan(length, length + seed as usize * 3);
         for operator in [plain(&matrix), plain(&disguised(&matrix, seed))] {
             for solver in [Solver::Auto, Solver::Dense] {
-                assert_eq!(analyse(&operator, solver).verdict, Verdict::Undecided, "{length} {seed} {solver}");
+                assert_eq!(analyse(&operator, solver).verdict(), Verdict::Undecided, "{length} {seed} {solver}");
             }
         }
     }
@@ -69,15 +76,15 @@ fn a_small_well_conditioned_real_part_is_unstable_even_behind_a_defective_one() 
         let mut matrix = jordan(length, 12);
         matrix.submatrix_mut(10, 10, 2, 2).copy_from(faer::mat![[1e-8, 1.0], [-1.0, 1e-8]]);
         let analysis = analyse(&plain(&disguised(&matrix, 5)), Solver::Auto);
-        assert_eq!(analysis.verdict, Verdict::Unstable);
-        let decisive = analysis.decisive.unwrap();
+        assert_eq!(analysis.verdict(), Verdict::Unstable);
+        let decisive = analysis.decisive().unwrap();
         assert!((decisive.value.re - 1e-8).abs() < decisive.accuracy.error() && decisive.accuracy.error() < 1e-12);
     }
 }
 
 #[test]
 fn bad_scaling_does_not_hide_growth() {
-    assert_eq!(analyse(&plain(&faer::mat![[0.0, 1e8], [1e-8, -0.1]]), Solver::Auto).verdict, Verdict::Unstable);
+    assert_eq!(analyse(&plain(&faer::mat![[0.0, 1e8], [1e-8, -0.1]]), Solver::Auto).verdict(), Verdict::Unstable);
 }
 
 #[test]
@@ -85,7 +92,7 @@ fn without_its_norm_a_stable_scheme_is_stable_by_its_spectrum() {
     for coupling in [Coupling::Conservative, Coupling::Characteristic] {
         let operator = Scheme::example("4", 9, Interpolation::Sbp, coupling).assemble().unwrap();
         let analysis = analyse(&Operator { norm: vec![1.0; operator.unknowns()], ..operator }, Solver::Auto);
-        assert_eq!((analysis.verdict, analysis.evidence()), (Verdict::Stable, Evidence::Spectrum));
+        assert_eq!((analysis.verdict(), analysis.evidence()), (Verdict::Stable, Evidence::Spectrum));
     }
 }
 
@@ -98,7 +105,7 @@ fn the_energy_rate_is_the_symmetric_parts_largest_eigenvalue() {
         let symmetric = scaled.plus(&scaled.transposed()).scaled(0.5);
         let live: Vec<usize> = (0..scaled.rows()).filter(|&i| symmetric.row(i).any(|(_, v)| v.abs() > 1e-13)).collect();
         let values = faer_solvers::symmetric_eigenvalues(symmetric.restricted(&live).to_dense().as_ref()).unwrap();
-        let energy = super::energy::Energy::of(&operator, None);
+        let energy = super::energy::estimate_energy(&operator, None);
         assert!(!energy.holds() && (energy.rate - values[values.len() - 1]).abs() < 1e-11);
     }
 }
@@ -117,7 +124,7 @@ fn history(operator: &Operator, step: f64, steps: usize) -> Vec<f64> {
 #[test]
 fn time_integration_grows_at_the_predicted_rate() {
     let operator = Scheme::example("6", 12, Interpolation::NonSbp, Coupling::Conservative).assemble().unwrap();
-    let predicted = analyse(&operator, Solver::Auto).decisive.unwrap().value.re;
+    let predicted = analyse(&operator, Solver::Auto).decisive().unwrap().value.re;
     let norms = history(&operator, 0.1, 12_000);
     let measured = (norms[11_999] - norms[3_999]) / 800.0;
     assert!((measured / predicted - 1.0).abs() < 0.01, "{measured} against {predicted}");
@@ -147,7 +154,7 @@ fn a_column_of_pure_rounding_makes_no_jordan_block() {
             (Mat::<f64>::identity(size, size) + &mixing * mixing.transpose()) * (&half * turn * half.transpose());
         (0..size).for_each(|i| matrix[(i, 0)] = 1e-16 * next());
         for matrix in [matrix.clone(), matrix.transpose().to_owned()] {
-            assert_eq!(analyse(&plain(&matrix), Solver::Auto).verdict, Verdict::Stable, "{seed}");
+            assert_eq!(analyse(&plain(&matrix), Solver::Auto).verdict(), Verdict::Stable, "{seed}");
         }
     }
 }

@@ -10,10 +10,12 @@ use super::plain;
 use crate::algebra::Sparse;
 use crate::algebra::field::Field;
 use crate::algebra::precision::Precision;
-use crate::analysis::energy::{Energy, Estimate};
-use crate::analysis::norm::FullNorm;
-use crate::analysis::operator::{Damping, Operator, System};
-use crate::analysis::verdict::{Analysis, Depth, Evidence, Settings, Verdict};
+use crate::analysis::energy::{Estimate, estimate_energy};
+use crate::analysis::operator::Operator;
+use crate::analysis::operator::equation::{Damping, Equation, System};
+use crate::analysis::operator::full_norm::FullNorm;
+use crate::analysis::questions::{Depth, Settings};
+use crate::analysis::verdict::{Analysis, Evidence, Verdict};
 
 /// `None` if the norm is refused as singular.
 pub fn with_norm(operator: &Operator, norm: &Sparse) -> Option<Operator> {
@@ -23,7 +25,7 @@ pub fn with_norm(operator: &Operator, norm: &Sparse) -> Option<Operator> {
 }
 
 fn gate(operator: &Operator) -> Analysis {
-    Analysis::of(operator, &Settings::default(), Depth::Verdict, &|_, _| ()).unwrap()
+    crate::analysis::questions::analyse(operator, &Settings::default(), Depth::Verdict, &|_, _| ()).unwrap()
 }
 
 fn real_form(matrix: &Mat<Complex64>, field: Field) -> Sparse {
@@ -58,10 +60,13 @@ fn sample(rng: &mut Rng, field: Field, system: System) -> (Operator, Sparse) {
     let weights: Vec<Complex64> = (0..size).map(|k| if k == 0 { softness } else { 1.0 }.into()).collect();
     let inverse = basis.partial_piv_lu().inverse();
     let similar = |values: &[Complex64]| real_form(&(&inverse * diagonal(values) * &basis), field);
-    let mut operator =
-        Operator { field, system, ..Operator::new(similar(&values), vec![1.0; size * field.width()], 1.0) };
+    let mut operator = Operator {
+        field,
+        equation: Equation::new(system, None),
+        ..Operator::new(similar(&values), vec![1.0; size * field.width()], 1.0)
+    };
     if system == System::SecondOrder && rng.bool() {
-        operator.damping = Some(Damping { matrix: operator.matrix, rounding: None });
+        operator.equation = Equation::DampedWave(Damping { matrix: operator.matrix, rounding: None });
         operator.matrix = similar(&vec![-Complex64::ONE; size]);
     }
     let norm = basis.adjoint() * diagonal(&weights) * &basis;
@@ -77,10 +82,10 @@ fn a_norm_never_turns_unstable_into_stable() {
                 let (operator, norm) = sample(&mut Rng::with_seed(seed), field, system);
                 let Some(normed) = with_norm(&operator, &norm) else { continue };
                 let [without, with] = [&operator, &normed].map(gate);
-                if without.verdict == Verdict::Unstable {
+                if without.verdict() == Verdict::Unstable {
                     unstable += 1;
-                    assert_ne!(with.verdict, Verdict::Stable, "{field:?} {system} {seed}: {:?}", without.decisive);
-                    assert_ne!(Energy::of(&normed, None).estimate, Estimate::Holds, "{field:?} {system} {seed}");
+                    assert_ne!(with.verdict(), Verdict::Stable, "{field:?} {system} {seed}: {:?}", without.decisive());
+                    assert_ne!(estimate_energy(&normed, None).estimate, Estimate::Holds, "{field:?} {system} {seed}");
                 }
                 proved += usize::from(with.evidence() == Evidence::Energy);
             }
@@ -93,8 +98,8 @@ fn a_norm_never_turns_unstable_into_stable() {
 fn a_stiff_unknown_excuses_no_growth_in_one_that_does_not_read_it() {
     let norm = Sparse::from_dense(&mat![[2.0, -1.0], [-1.0, 1.0]]);
     let found = gate(&with_norm(&plain(&mat![[0.01, 0.0], [1e12 + 0.01, -1e12]]), &norm).unwrap());
-    assert_eq!((found.verdict, found.decisive.unwrap().value), (Verdict::Unstable, 0.01.into()));
-    assert!(found.energy.rate >= 0.01);
+    assert_eq!((found.verdict(), found.decisive().unwrap().value), (Verdict::Unstable, 0.01.into()));
+    assert!(found.energy_rate() >= 0.01);
 }
 
 #[test]
@@ -105,5 +110,5 @@ fn an_ill_conditioned_norm_still_proves_what_holds_exactly() {
     let (zero, one) = (Mat::<f64>::zeros(size, size), Mat::<f64>::identity(size, size));
     let operator = plain(&faer::concat![[zero, one], [&stiffness * Scale(-1.0), zero]]);
     let normed = with_norm(&operator, &Sparse::from_dense(&block_diagonal(&stiffness, &one))).unwrap();
-    assert_eq!(Energy::of(&normed, None).estimate, Estimate::Holds);
+    assert_eq!(estimate_energy(&normed, None).estimate, Estimate::Holds);
 }

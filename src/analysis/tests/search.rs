@@ -7,7 +7,8 @@ use super::waves::acoustics;
 use super::{analyse, plain};
 use crate::algebra::Sparse;
 use crate::algebra::field::Field;
-use crate::analysis::operator::{Damping, Operator, System};
+use crate::analysis::operator::Operator;
+use crate::analysis::operator::equation::{Damping, Equation, System};
 use crate::analysis::verdict::{Evidence, Verdict};
 use crate::eigen::Solver;
 use crate::model::scheme::{Coupling, Scheme};
@@ -20,24 +21,24 @@ fn what_the_search_finds_is_a_growing_eigenvalue() {
     let small = acoustics("2", 6, Interpolation::NonSbp);
     let size = small[0].unknowns();
     let damped = Operator {
-        damping: Some(Damping { matrix: Sparse::identity(size).scaled(-1e-3), rounding: None }),
+        equation: Equation::DampedWave(Damping { matrix: Sparse::identity(size).scaled(-1e-3), rounding: None }),
         ..small[1].clone()
     };
     let turned = Field::Complex.join(small[0].matrix.clone(), Some(&Sparse::identity(size).scaled(-30.0)));
     let complex = Operator { field: Field::Complex, ..Operator::new(turned, vec![1.0; 2 * size], 0.1) };
     let chain = (0..400).flat_map(|i| [(i, i, 1e-9 - 2.0), (i, (i + 1) % 400, 1.0), ((i + 1) % 400, i, 1.0)]);
     let buckling = Operator {
-        system: System::SecondOrder,
+        equation: Equation::Wave,
         ..Operator::new(Sparse::from_entries(400, 400, chain), vec![1.0; 400], 1.0)
     };
     for (k, operator) in [oscillating, wave, slow, damped, complex, buckling].iter().enumerate() {
         let found = analyse(operator, Solver::Search);
         assert_eq!(
-            (found.verdict, found.evidence(), found.mode.is_some()),
+            (found.verdict(), found.evidence(), found.mode.is_some()),
             (Verdict::Unstable, Evidence::Mode, true),
             "{k}"
         );
-        let mode = found.decisive.unwrap();
+        let mode = found.decisive().unwrap();
         assert!(
             analyse(operator, Solver::Auto)
                 .eigenvalues()
@@ -54,10 +55,10 @@ fn the_search_calls_nothing_unstable_that_is_not_and_proves_nothing() {
         for seed in 0..6 {
             let sample = family(&mut Rng::with_seed(seed));
             let found = analyse(&plain(&sample.matrix), Solver::Search);
-            assert!(sample.truth.allows(found.verdict), "{name} {seed}: {:?}", found.decisive);
-            assert!(found.verdict != Verdict::Stable || found.evidence() == Evidence::Energy);
+            assert!(sample.truth.allows(found.verdict()), "{name} {seed}: {:?}", found.decisive());
+            assert!(found.verdict() != Verdict::Stable || found.evidence() == Evidence::Energy);
             growing += usize::from(sample.truth == Truth::Grows);
-            caught += usize::from(found.verdict == Verdict::Unstable);
+            caught += usize::from(found.verdict() == Verdict::Unstable);
         }
     }
     assert!(2 * caught > growing, "{caught} of {growing}");
@@ -76,7 +77,7 @@ fn planted(size: usize, frequency: f64, growth: f64, friction: f64) -> Operator 
 fn the_search_finds_a_thousandth_of_the_radius_at_every_frequency() {
     for (frequency, friction) in [0.0, 0.3, 0.7, 0.9, 1.0].into_iter().flat_map(|f| [(f, 1e-5), (f, 0.01)]) {
         let found = analyse(&planted(3000, frequency, 1.05e-3, friction), Solver::Search);
-        let mode = found.decisive.unwrap_or_else(|| panic!("missed at {frequency}, with friction {friction}")).value;
+        let mode = found.decisive().unwrap_or_else(|| panic!("missed at {frequency}, with friction {friction}")).value;
         assert!((mode.re - 1e-3).abs() < 1e-4 && (mode.im - frequency).abs() < 1e-4, "{mode} for {frequency}");
     }
 }
@@ -87,9 +88,12 @@ fn the_search_finds_short_waves_that_grow_while_long_ones_decay() {
         let beside = |value: f64| (1..size).flat_map(move |i| [(i, i - 1, value), (i - 1, i, value)]);
         let string = Sparse::from_entries(size, size, beside(1.0).chain((0..size).map(|i| (i, i, -2.0))));
         let damping = Some(Damping { matrix: Sparse::from_entries(size, size, beside(-gain)), rounding: None });
-        let operator = Operator { system: System::SecondOrder, damping, ..Operator::new(string, vec![1.0; size], 1.0) };
+        let operator = Operator {
+            equation: Equation::new(System::SecondOrder, damping),
+            ..Operator::new(string, vec![1.0; size], 1.0)
+        };
         let mode =
-            analyse(&operator, Solver::Search).decisive.unwrap_or_else(|| panic!("missed: {size}, {gain}")).value;
+            analyse(&operator, Solver::Search).decisive().unwrap_or_else(|| panic!("missed: {size}, {gain}")).value;
         // λ² + 2 g c λ + 2 − 2c = 0 for a cosine c, so that |λ|² = 2 + 2 Re λ / g.
         assert!(mode.re > 0.0 && (mode.norm_sqr() - 2.0 - 2.0 * mode.re / gain).abs() < 1e-4, "{mode}");
     }

@@ -4,9 +4,10 @@ use num_complex::Complex64;
 
 use super::waves::acoustics;
 use crate::analysis::operator::Operator;
-use crate::analysis::step_limit::{Basis, StepLimit};
-use crate::analysis::time_step::{Integrator, Method, Polynomial};
-use crate::analysis::verdict::{Analysis, Depth, Settings};
+use crate::analysis::questions::{Depth, Settings};
+use crate::analysis::time_step::eigenvalue_limit::{Basis, StepLimit};
+use crate::analysis::time_step::integrator::{Integrator, Method};
+use crate::analysis::time_step::polynomial::Polynomial;
 use crate::eigen::Solver;
 use crate::eigen::krylov::{normalise, random_vector};
 use crate::model::scheme::{Boundary, Coupling, Scheme};
@@ -38,7 +39,7 @@ fn the_regions_reach_their_known_limits_on_the_axes() {
 
 fn limit(operator: &Operator, integrator: Integrator, solver: Solver) -> StepLimit {
     let settings = Settings { solver, method: Some(Method::Named(integrator)), ..Settings::default() };
-    Analysis::of(operator, &settings, Depth::Verdict, &|_, _| ()).unwrap().step_limit.unwrap()
+    crate::analysis::questions::analyse(operator, &settings, Depth::Verdict, &|_, _| ()).unwrap().step_limit.unwrap()
 }
 
 /// The logarithm of the growth of noise in 1,500 steps, with each method written out in its own stages.

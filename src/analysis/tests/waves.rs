@@ -8,7 +8,8 @@ use super::{analyse, plain};
 use crate::algebra::field::Field;
 use crate::algebra::{Sparse, noise};
 use crate::analysis::energy::Fault;
-use crate::analysis::operator::{Damping, Operator, System};
+use crate::analysis::operator::Operator;
+use crate::analysis::operator::equation::{Damping, Equation, System};
 use crate::analysis::verdict::{Evidence, Verdict};
 use crate::eigen::tests::{disguised, mismatch, random};
 use crate::eigen::{Route, Solver};
@@ -18,19 +19,19 @@ use crate::operators::builtin::Interpolation;
 /// w_t = A w for the model problem, and u_tt = A² u, whose exponents are the eigenvalues of A twice over.
 pub fn acoustics(order: &str, points: usize, interpolation: Interpolation) -> [Operator; 2] {
     let first = Scheme::example(order, points, interpolation, Coupling::Conservative).assemble().unwrap();
-    let second = Operator { matrix: first.matrix.times(&first.matrix), system: System::SecondOrder, ..first.clone() };
+    let second = Operator { matrix: first.matrix.times(&first.matrix), equation: Equation::Wave, ..first.clone() };
     [first, second]
 }
 
 fn wave(matrix: &Mat<f64>, damping: Option<&Mat<f64>>) -> Operator {
     let damping = damping.map(|matrix| Damping { matrix: Sparse::from_dense(matrix), rounding: None });
-    Operator { system: System::SecondOrder, damping, ..plain(matrix) }
+    Operator { equation: Equation::new(System::SecondOrder, damping), ..plain(matrix) }
 }
 
 #[test]
 fn an_adjoint_pair_gives_a_wave_operator_an_energy_estimate() {
     let [first, second] = acoustics("4", 8, Interpolation::Sbp).map(|operator| analyse(&operator, Solver::Auto));
-    assert_eq!((second.verdict, second.evidence(), second.drifts), (Verdict::Stable, Evidence::Energy, true));
+    assert_eq!((second.verdict(), second.evidence(), second.drifts()), (Verdict::Stable, Evidence::Energy, true));
     assert_eq!(second.spectrum.as_ref().unwrap().route, Route::Symmetric);
     assert!(
         second.eigenvalues().all(|z| z.re == 0.0) && second.eigenvalues().count() == 2 * first.eigenvalues().count()
@@ -43,7 +44,7 @@ fn a_wave_grows_in_time_at_the_predicted_rate() {
     let [first, operator] = acoustics("4", 8, Interpolation::NonSbp);
     let found = analyse(&operator, Solver::Auto);
     let predicted = found.eigenvalues().next().unwrap().re;
-    assert!(found.verdict == Verdict::Unstable && matches!(found.energy.faults[..], [Fault::Asymmetric(_)]));
+    assert!(found.verdict() == Verdict::Unstable && matches!(found.energy.faults[..], [Fault::Asymmetric(_)]));
     assert!((predicted - analyse(&first, Solver::Auto).eigenvalues().next().unwrap().re).abs() < 1e-10);
     assert!(found.energy.rate > predicted);
     // Leapfrog, from noise.
@@ -82,7 +83,7 @@ fn each_condition_of_the_second_order_estimate_is_named() {
         (wave(&string(-2.0), Some(&friction(1e-9))), Verdict::Unstable, vec![Fault::Antidamped], false),
     ] {
         let found = analyse(&operator, Solver::Auto);
-        assert_eq!((found.verdict, &found.energy.faults, found.drifts), (verdict, &faults, drifts));
+        assert_eq!((found.verdict(), &found.energy.faults, found.drifts()), (verdict, &faults, drifts));
         assert!(found.eigenvalues().count() == 18 && found.eigenvalues().all(|z| z.re <= 1.001 * found.energy.rate));
     }
 }
@@ -110,7 +111,7 @@ fn without_an_estimate_the_squared_exponents_decide() {
         (wave(&with([1e-10, -1.0, -2.0, -4.0], 0.0, 0.0), None), Verdict::Unstable),
     ] {
         let found = analyse(&operator, Solver::Auto);
-        assert_eq!((found.verdict, found.evidence()), (verdict, Evidence::Spectrum), "{:?}", found.decisive);
+        assert_eq!((found.verdict(), found.evidence()), (verdict, Evidence::Spectrum), "{:?}", found.decisive());
         assert!(verdict != Verdict::Stable || found.eigenvalues().all(|z| z.re <= 0.0));
     }
 }
@@ -128,7 +129,7 @@ fn an_imaginary_shift_moves_the_spectrum_and_keeps_the_verdict() {
                 &Operator { field: Field::Complex, ..Operator::new(matrix, vec![1.0; 2 * size], 1.0) },
                 Solver::Auto,
             );
-            assert_eq!((complex.verdict, complex.eigenvalues().count()), (real.verdict, size), "{name} {seed}");
+            assert_eq!((complex.verdict(), complex.eigenvalues().count()), (real.verdict(), size), "{name} {seed}");
             let mean = complex.eigenvalues().map(|z| z.im).sum::<f64>() / size as f64;
             assert!(
                 (mean - shift).abs() <= 1e-9 * shift && (sample.truth != Truth::Grows || complex.mode.is_some()),
@@ -158,8 +159,8 @@ fn a_string_with_graded_masses_is_stable_and_has_no_null_space() {
         let stencil = |i: usize, j: usize| [-2.0, 1.0].get(i.abs_diff(j)).copied().unwrap_or(0.0);
         let matrix = Mat::from_fn(size, size, |i, j| stencil(i, j) * ratio.powi(i as i32));
         let (second, first) = (analyse(&wave(&matrix, None), Solver::Auto), analyse(&plain(&matrix), Solver::Auto));
-        assert_eq!((second.verdict, second.drifts), (Verdict::Stable, false), "{size}: {:?}", second.decisive);
-        assert!(first.verdict == Verdict::Stable && !first.is_neutral(), "{size}: {:?}", first.decisive);
+        assert_eq!((second.verdict(), second.drifts()), (Verdict::Stable, false), "{size}: {:?}", second.decisive());
+        assert!(first.verdict() == Verdict::Stable && !first.is_neutral(), "{size}: {:?}", first.decisive());
     }
 }
 
@@ -175,6 +176,6 @@ fn a_huge_penalty_makes_no_null_space_and_hides_none() {
         matrix[(0, 0)] -= penalty;
         matrix[(0, 1)] += if is_free { penalty } else { 0.0 };
         let found = analyse(&wave(&Mat::from_fn(12, 12, |i, j| matrix[(i, j)] * (1.0 + i as f64)), None), Solver::Auto);
-        assert_eq!((found.verdict, found.drifts), (Verdict::Stable, is_free), "{penalty}");
+        assert_eq!((found.verdict(), found.drifts()), (Verdict::Stable, is_free), "{penalty}");
     }
 }

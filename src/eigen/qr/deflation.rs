@@ -9,6 +9,9 @@ use super::hessenberg;
 use super::kernels::{Outside, Reflection, Window, multiply_in_place};
 use crate::algebra::vectorised;
 
+/// Two blocks are exchanged only if what that leaves below them is this share of their size, as in LAPACK.
+const EXCHANGE_ERROR: f64 = 10.0 * NEGLIGIBLE;
+
 pub struct Deflation {
     /// These have left the matrix, whose last rows and columns no longer count.
     pub converged: Vec<Complex64>,
@@ -86,7 +89,7 @@ fn exchange(t: &mut Window, basis: &mut Window, at: usize, [first, second]: [usi
             .for_each(|reflection| trial.iter_mut().for_each(|column| reflection.on_column(column)));
         trial = std::array::from_fn(|j| std::array::from_fn(|i| trial[i][j]));
     }
-    if !(0..second).all(|j| (second..both).all(|i| trial[j][i].abs() <= 10.0 * NEGLIGIBLE * size)) {
+    if !(0..second).all(|j| (second..both).all(|i| trial[j][i].abs() <= EXCHANGE_ERROR * size)) {
         return false;
     }
     vectorised(

@@ -9,6 +9,8 @@ use crate::algebra::vectorised;
 /// A subdiagonal entry of this size is rounding, in a matrix whose rows have length about 1.
 pub const NEGLIGIBLE: f64 = f64::EPSILON;
 const MOST_STEPS_PER_EIGENVALUE: usize = 600;
+/// Where LAPACK's exceptional shifts lie, in units of the last entries below the diagonal.
+const EXCEPTIONAL: Complex64 = Complex64::new(0.75, 0.66);
 
 /// Two real shifts, or a conjugate pair.
 #[derive(Clone, Copy)]
@@ -34,7 +36,7 @@ impl Shifts {
     /// Shifts that have nothing to do with the eigenvalues, to break a cycle.
     pub fn exceptional(matrix: MatRef<f64>, row: usize) -> Self {
         let size = matrix[(row, row - 1)].abs() + matrix[(row - 1, row - 2)].abs();
-        let shift = Complex64::new(matrix[(row, row)] + 0.75 * size, 0.66 * size);
+        let shift = Complex64::new(matrix[(row, row)] + EXCEPTIONAL.re * size, EXCEPTIONAL.im * size);
         Self([shift, shift.conj()])
     }
 

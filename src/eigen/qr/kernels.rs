@@ -7,13 +7,15 @@ use faer::{Accum, ColMut, ColRef, Mat, MatMut, MatRef, Par};
 use crate::algebra::dense::cache_friendly;
 use crate::algebra::share;
 
+/// The matrix has rows of length 1, so a squared length this close to underflow is nothing.
+const VANISHING: f64 = 1e-290;
+
 /// Turns x into the vector v (with v₀ = 1) of the reflection I − τ v vᵀ that maps x to β e₀. Gives (τ, β).
 #[inline(always)]
 pub fn householder(x: &mut [f64]) -> (f64, f64) {
     let head = std::mem::replace(&mut x[0], 1.0);
     let tail: f64 = x[1..].iter().map(|value| value * value).sum();
-    // The matrix has rows of length 1, so a tail whose square underflows is nothing.
-    if tail < 1e-290 {
+    if tail < VANISHING {
         return (0.0, head);
     }
     let beta = -(head * head + tail).sqrt().copysign(head);

@@ -95,11 +95,14 @@ fn part<'a>(
     (active, Outside(panels.unwrap_or_default()))
 }
 
+/// A row of the symmetric part below this share of the matrix is no more than its arithmetic leaves.
+const NEGLIGIBLE_ROW: f64 = 4.0 * f64::EPSILON;
+
 /// (A + Aᵀ)/2, if it is rounding in all but a few rows.
 fn small_symmetric_part(matrix: &Sparse) -> Option<LowRank> {
     let size = matrix.rows();
     let symmetric = matrix.plus(&matrix.transposed()).scaled(0.5);
-    let rounding = 4.0 * f64::EPSILON * matrix.norm();
+    let rounding = NEGLIGIBLE_ROW * matrix.norm();
     let live: Vec<usize> =
         (0..size).filter(|&i| symmetric.row(i).map(|(_, value)| value.abs()).sum::<f64>() > rounding).collect();
     (live.len() as f64 <= LIVE_SHARE * size as f64).then(|| LowRank {

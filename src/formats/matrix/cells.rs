@@ -19,7 +19,7 @@ enum Separator {
 }
 
 impl Separator {
-    fn of(line: &str) -> Self {
+    fn detect(line: &str) -> Self {
         let line = line.trim_end_matches(SEPARATORS);
         let outside_quotes = |mark: char| line.split('"').step_by(2).any(|part| part.contains(mark));
         // In `0,5 0,25` spaces part the numbers, and in `0.5, 0.25` commas do.
@@ -103,7 +103,7 @@ impl<'a> Rows<'a> {
         let Some(&(_, first)) = lines.first() else {
             return Err(Error::new("the file is empty, or holds no row of numbers", "save the matrix again"));
         };
-        let separator = Separator::of(first);
+        let separator = Separator::detect(first);
         let width = separator.cells(first).len();
         // A skipped line as wide as the table, with numbers in it, may have been its first row.
         for &(at, line) in headings.iter().filter(|(_, line)| !is_named_numbering(line)) {
@@ -176,7 +176,7 @@ impl<'a> Rows<'a> {
 
 /// Whether a line is a header such as `index,0,1,2`.
 fn is_named_numbering(line: &str) -> bool {
-    let cells = Separator::of(line).cells(line);
+    let cells = Separator::detect(line).cells(line);
     let is_name =
         |cell: &str| cell.len() > 1 && cell.chars().all(|c| c.is_alphabetic() || "_ ".contains(c)) && !is_value(cell);
     cells.len() >= 2 && is_name(&cells[0]) && cells[1] == "0" && counts_up(cells[1..].iter())

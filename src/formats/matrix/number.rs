@@ -43,7 +43,7 @@ struct Spelling {
 }
 
 impl Spelling {
-    fn of(text: &str) -> Self {
+    fn count(text: &str) -> Self {
         let (mantissa, exponent) = text.split_once(['e', 'E']).map_or((text, None), |(m, e)| (m, Some(e)));
         let digits = mantissa.bytes().filter(u8::is_ascii_digit).skip_while(|&digit| digit == b'0');
         Self {
@@ -145,7 +145,7 @@ impl Reader {
             self.last = None;
             return finite(whole(above).zip(whole(below)).map(|(above, below)| above / below));
         }
-        let (value, spelling) = (finite(plain.parse().ok())?, Spelling::of(&plain));
+        let (value, spelling) = (finite(plain.parse().ok())?, Spelling::count(&plain));
         self.last = Some(spelling);
         self.first = self.first.or(self.last);
         if spelling.decimals == 0 && spelling.exponent.is_none() && !plain.ends_with('0') {

@@ -18,7 +18,7 @@ struct Labels {
 }
 
 impl Labels {
-    fn of(rows: &Rows, purpose: Purpose) -> Self {
+    fn detect(rows: &Rows, purpose: Purpose) -> Self {
         let empty = |row: usize| rows.cells(row).iter().take_while(|cell| cell.is_empty()).count();
         let (first, corner) = (rows.cells(0), empty(0));
         let margin = if corner == 0 { 0 } else { (0..rows.count()).map(empty).min().unwrap_or(0) };
@@ -53,7 +53,7 @@ impl Labels {
 
 /// Whether the table, read in full, could serve the purpose.
 pub fn fits(rows: &Rows, purpose: Purpose) -> bool {
-    let labels = Labels::of(rows, purpose);
+    let labels = Labels::detect(rows, purpose);
     let (height, width) = labels.shape(rows);
     let adds_up = |row: usize| {
         let cells = rows.cells(row).into_iter().skip(rows.width - width);
@@ -70,7 +70,7 @@ pub fn read(
     numbers: &mut number::Reader,
     warnings: &mut Vec<String>,
 ) -> Result<Entries> {
-    let labels = Labels::of(rows, purpose);
+    let labels = Labels::detect(rows, purpose);
     let (height, width) = labels.shape(rows);
     warnings.extend(
         labels.top.then(|| format!("line {} numbers the columns, and was taken for a header", rows.line_number(0))),

@@ -35,7 +35,7 @@ impl List {
         fits_in_full: bool,
         warnings: &mut Vec<String>,
     ) -> Result<Option<Self>> {
-        match (request.name, Self::of(rows)) {
+        match (request.name, Self::find_indices(rows)) {
             (Some("table"), _) | (None, None) => Ok(None),
             (Some("triplets"), None) => Err(Error::new(
                 "this is no list of triplets",
@@ -67,7 +67,7 @@ impl List {
     }
 
     /// The indices, if the table has two columns of them.
-    fn of(rows: &Rows) -> Option<Self> {
+    fn find_indices(rows: &Rows) -> Option<Self> {
         let first = rows.cells(0);
         // A data frame's header, and its row numbers. A complex diagonal counts up in two columns.
         let top = usize::from(

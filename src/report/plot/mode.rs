@@ -20,9 +20,9 @@ const TOP: f64 = 88.0;
 const SIDE: f64 = 340.0;
 
 pub fn draw(study: &Study) -> Option<Canvas> {
-    let (growth, value) = (study.growth.as_ref()?, study.analysis.decisive?.value);
+    let (growth, value) = (study.growth.as_ref()?, study.analysis.decisive()?.value);
     let mut canvas = Canvas::new(WIDTH, TOP + SIDE + 62.0);
-    let doubling = number(Summary::of(study).doubling_time?);
+    let doubling = number(Summary::collect(study).doubling_time?);
     let imaginary = if value.im == 0.0 {
         String::new()
     } else {

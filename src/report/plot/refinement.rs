@@ -11,13 +11,13 @@ use crate::study::phrases::{self, Contrast};
 /// One curve for each list of studies that differ only in their grids.
 pub fn draw(series: &[(String, Vec<&Study>)]) -> Canvas {
     let floor =
-        largest(series.iter().flat_map(|(_, studies)| studies).map(|study| study.analysis.tolerance)).max(1e-16);
+        largest(series.iter().flat_map(|(_, studies)| studies).map(|study| study.analysis.tolerance())).max(1e-16);
     let point = |study: &&Study| {
         [study.scale.log10(), study.analysis.known_eigenvalues().next().unwrap_or_default().re.max(floor).log10()]
     };
     let setups: Vec<_> =
         series.iter().map(|(name, studies)| (&**name, phrases::without_size(&studies[0].case))).collect();
-    let Contrast { shared, own } = Contrast::of(&setups);
+    let Contrast { shared, own } = Contrast::find(&setups);
     let curve = |((name, studies), own): (&(String, Vec<&Study>), &Vec<String>)| {
         let mut points: Vec<_> = studies.iter().map(point).collect();
         points.sort_by(|a, b| a[0].total_cmp(&b[0]));

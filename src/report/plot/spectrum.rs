@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use super::axes::{Axes, Axis, extent, padded};
 use super::canvas::{BLUE, Canvas, Entry, GREEN, GREY, INK, RED, Rect, Symbol, TEXT};
-use crate::analysis::time_step::Method;
+use crate::analysis::time_step::integrator::Method;
 use crate::analysis::verdict::Verdict;
 
 use super::typeset::{self, number, symbols};
@@ -87,7 +87,7 @@ pub fn draw(studies: &[Study], overlay: Overlay) -> Canvas {
 /// What all the studies share, and what each has of its own. A name that the user chose comes first.
 pub(super) fn titles(studies: &[Study]) -> Contrast {
     let mut contrast =
-        Contrast::of(&studies.iter().map(|study| (&*study.name, phrases::all(&study.case))).collect::<Vec<_>>());
+        Contrast::find(&studies.iter().map(|study| (&*study.name, phrases::all(&study.case))).collect::<Vec<_>>());
     for (own, study) in contrast.own.iter_mut().zip(studies).filter(|(_, study)| study.case.options.name.is_some()) {
         *own = vec![study.name.clone()];
     }
@@ -100,8 +100,8 @@ fn ranges(studies: &[Study], overlay: Overlay, part: fn(Complex64) -> f64) -> Ve
         let values = || study.analysis.known_eigenvalues().chain(region(study, overlay));
         let [low, high] = extent(values().map(part).chain([0.0]));
         // A spectrum on the axis, to rounding, is a line at any scale.
-        let is_line =
-            study.analysis.verdict == Verdict::Stable && high - low <= 1e-10 * extent(values().map(Complex64::norm))[1];
+        let is_line = study.analysis.verdict() == Verdict::Stable
+            && high - low <= 1e-10 * extent(values().map(Complex64::norm))[1];
         if is_line { [0.0; 2] } else { [low, high] }
     };
     let own: Vec<[f64; 2]> = studies.iter().map(own).collect();
@@ -183,12 +183,12 @@ fn heading(canvas: &mut Canvas, cell: Rect, study: &Study, view: &View, own: &[S
     let (analysis, centre, room) = (&study.analysis, cell.middle()[0] + 27.0, WIDTH - 70.0);
     let finding = match (view, analysis.known_eigenvalues().next()) {
         (View::Zoom(_), _) => "zoom on the imaginary axis".into(),
-        (_, None) => analysis.verdict.to_string(),
-        (_, Some(z)) if analysis.was_searched => {
-            format!("{}: a mode with h_R·Re λ = {}", analysis.verdict, number(z.re))
+        (_, None) => analysis.verdict().to_string(),
+        (_, Some(z)) if analysis.was_searched() => {
+            format!("{}: a mode with h_R·Re λ = {}", analysis.verdict(), number(z.re))
         }
-        _ if analysis.is_neutral() => format!("{}: largest h_R·Re λ = 0, to rounding", analysis.verdict),
-        (_, Some(z)) => format!("{}: largest h_R·Re λ = {}", analysis.verdict, number(z.re)),
+        _ if analysis.is_neutral() => format!("{}: largest h_R·Re λ = 0, to rounding", analysis.verdict()),
+        (_, Some(z)) => format!("{}: largest h_R·Re λ = {}", analysis.verdict(), number(z.re)),
     };
     canvas.title([centre, cell.top + 18.0], &typeset::line(own), TEXT + 3.0, room, INK);
     canvas.title(
@@ -196,6 +196,6 @@ fn heading(canvas: &mut Canvas, cell: Rect, study: &Study, view: &View, own: &[S
         &symbols(&finding),
         TEXT + 1.0,
         room,
-        if analysis.verdict == Verdict::Stable { BLUE } else { RED },
+        if analysis.verdict() == Verdict::Stable { BLUE } else { RED },
     );
 }

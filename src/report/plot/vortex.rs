@@ -74,7 +74,7 @@ pub fn convergence(all: &[Series]) -> Canvas {
         points: series.rows.iter().map(|row| [row.h_fine.log10(), row.log10_error.to_array()[variable]]).collect(),
     };
     let Contrast { shared, own } =
-        Contrast::of(&all.iter().map(|series| (&*series.name, series.phrases.clone())).collect::<Vec<_>>());
+        Contrast::find(&all.iter().map(|series| (&*series.name, series.phrases.clone())).collect::<Vec<_>>());
     let (title, curves): (&str, Vec<Curve>) = match all {
         [only] => (
             "Errors of the vortex",

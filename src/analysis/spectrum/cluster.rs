@@ -4,15 +4,24 @@ use faer::linalg::solvers::DenseSolveCore;
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
-use super::eigenpair::{Accuracy, Doubt, Examined, Finding};
-use super::region::Region;
-use super::rounding::{ARITHMETIC, MOST_MAGNIFIED, ROUNDING, Uncertain, weighted};
+use super::finding::{Accuracy, Doubt, Examined, Finding};
 use crate::algebra::complex::spectral_norm;
 use crate::algebra::{largest, least};
+use crate::analysis::operator::error_model::{ARITHMETIC, MOST_MAGNIFIED, ROUNDING};
+use crate::analysis::operator::stable_region::Region;
+use crate::analysis::operator::uncertain::{Uncertain, weighted};
 
 /// A coupling of this many errors shows a Jordan block. Balancing can turn rounding into its own square
 /// root, which is nearly as much.
 const CLEAR_COUPLING: f64 = 1e6;
+/// A coupling within this many errors of B is rounding, as B is a sum of several rounded products.
+const COUPLING_ERRORS: f64 = 8.0;
+/// Distinct eigenvalues that merely lie close are coupled by up to this many times their distance.
+const COUPLING_DISTANCES: f64 = 4.0;
+/// That counts up to this many resolutions. A wider spread is the mark of a split Jordan block.
+const WIDEST_SPREAD: f64 = 32.0;
+/// The share of the eigensolver's worst error that one product with the matrix makes.
+const ONE_PRODUCT: f64 = 0.25;
 
 /// An orthonormal basis X of a right invariant subspace, and the basis Y of the left one with Yᴴ X = I.
 pub struct Bases {
@@ -98,13 +107,9 @@ impl Cluster {
             square,
             coupling: spectral_norm(restricted.as_ref()),
             accuracy: Accuracy { residual, condition, computed: allowance + unconverged, from_input },
-            own_error: allowance * (0.25 * ARITHMETIC / ROUNDING) + unconverged,
+            own_error: allowance * (ONE_PRODUCT * ARITHMETIC / ROUNDING) + unconverged,
             finest,
-            sure_input: if matrix.input.as_ref().is_some_and(|input| input.precision.is_sure()) {
-                from_input
-            } else {
-                0.0
-            },
+            sure_input: if matrix.is_surely_rounded() { from_input } else { 0.0 },
         })
     }
 
@@ -144,30 +149,46 @@ impl Cluster {
         if excess > outermost.accuracy.error() {
             return outermost;
         }
-        // Distinct eigenvalues that merely lie close are coupled by about their own distance.
         let error = accuracy.computed + self.sure_input;
-        let has_all_vectors = self.coupling <= 8.0 * error + 4.0 * spread.min(32.0 * resolution);
-        let is_rounding =
-            excess <= accuracy.computed + if has_all_vectors { self.coupling.min(accuracy.computed) } else { 0.0 };
+        if excess < -self.reach(error) {
+            return Examined { finding: Finding::Decays, ..outermost };
+        }
+        let harmless = COUPLING_ERRORS * error + COUPLING_DISTANCES * spread.min(WIDEST_SPREAD * resolution);
+        if self.coupling <= harmless {
+            return Examined { finding: self.finding_with_all_vectors(excess, outermost.accuracy), ..outermost };
+        }
+        if self.is_linear_drift(mean) {
+            return as_mean(Finding::Neutral);
+        }
+        let is_on_edge = region.excess(mean).abs() <= error && accuracy.condition < MOST_MAGNIFIED.powi(2);
+        if is_on_edge {
+            let is_clear = self.coupling > CLEAR_COUPLING * accuracy.computed;
+            let doubt = if is_clear { Doubt::Defective } else { Doubt::PerhapsDefective };
+            return Examined { value: mean, finding: Finding::Doubtful(doubt), ..outermost };
+        }
+        let doubt = if region.excess(mean) > accuracy.computed { Doubt::Rounded } else { Doubt::IllConditioned };
+        Examined { finding: Finding::Doubtful(doubt), ..outermost }
+    }
+
+    /// For a cluster near the edge that has a full set of eigenvectors. Its outermost member lies `excess`
+    /// beyond the edge, and has this `accuracy`.
+    fn finding_with_all_vectors(&self, excess: f64, accuracy: Accuracy) -> Finding {
+        let computed = self.accuracy.computed;
+        let is_rounding = excess <= computed + self.coupling.min(computed);
         let is_trusted = excess + self.own_error <= MOST_MAGNIFIED * self.finest;
-        let finding = match (has_all_vectors, is_rounding) {
-            _ if excess < -self.reach(error) => Finding::Decays,
-            (true, true) if is_trusted => Finding::Neutral,
-            (true, false) if excess > outermost.accuracy.computed => Finding::Doubtful(Doubt::Rounded),
-            (false, _)
-                if self.square.is_some_and(|square| square <= 8.0 * accuracy.computed * self.coupling)
-                    && mean.norm() <= accuracy.computed =>
-            {
-                return as_mean(Finding::Neutral);
-            }
-            (false, _) if region.excess(mean).abs() <= error && accuracy.condition < MOST_MAGNIFIED.powi(2) => {
-                let is_clear = self.coupling > CLEAR_COUPLING * accuracy.computed;
-                let doubt = if is_clear { Doubt::Defective } else { Doubt::PerhapsDefective };
-                return Examined { value: mean, finding: Finding::Doubtful(doubt), ..outermost };
-            }
-            (false, _) if region.excess(mean) > accuracy.computed => Finding::Doubtful(Doubt::Rounded),
-            _ => Finding::Doubtful(Doubt::IllConditioned),
-        };
-        Examined { finding, ..outermost }
+        if is_rounding && is_trusted {
+            Finding::Neutral
+        } else if !is_rounding && excess > accuracy.computed {
+            Finding::Doubtful(Doubt::Rounded)
+        } else {
+            Finding::Doubtful(Doubt::IllConditioned)
+        }
+    }
+
+    /// Whether it is at zero with B² = 0, where such drift is accepted.
+    fn is_linear_drift(&self, mean: Complex64) -> bool {
+        let computed = self.accuracy.computed;
+        self.square.is_some_and(|square| square <= COUPLING_ERRORS * computed * self.coupling)
+            && mean.norm() <= computed
     }
 }

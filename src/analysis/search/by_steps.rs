@@ -5,9 +5,8 @@ use std::cell::OnceCell;
 use super::{CONVERGED, Found, Search};
 use crate::algebra::Sparse;
 use crate::algebra::sliced::Sliced;
-use crate::analysis::region::Region;
-use crate::analysis::time_step::RK4;
-use crate::eigen::filter::Filter;
+use crate::analysis::operator::stable_region::Region;
+use crate::eigen::filter::{Filter, exponential_series};
 use crate::eigen::follow::{Goal, both_sides, follow, real_mix};
 use crate::eigen::krylov::{Ritz, normalise};
 use crate::error::Result;
@@ -18,10 +17,22 @@ const GROWN: f64 = 2.5;
 const WORTH_FACTORS: usize = 200;
 /// The residual at which a mode is known well enough to aim a shift at it.
 const ROUGH: f64 = 1e-2;
-
+/// The residual that Arnoldi's method on the steps aims at, so that the one of the matrix is converged too.
+const FINE: f64 = 0.1 * CONVERGED;
+/// The number of steps starts here, and doubles.
+const FIRST_STEPS: usize = 8;
+/// The solution is rescaled after so many steps, so that fast decay cannot underflow.
+const LONGEST_PIECE: usize = 128;
+/// The logarithm of what each vector of the Krylov space should gain. More would drown the other modes.
+const GAIN_PER_VECTOR: f64 = 0.5;
+/// RK4 is stable in the left half of a disc with this radius.
+const RK4_STEP: f64 = 2.6;
+/// The share of that step at which it hardly damps the middle frequencies.
+const SHORTER: f64 = 0.6;
 /// The exponential's series to this degree is stable on the imaginary axis up to 3.38, and damps by less
 /// than 1e-4 of the spectral radius up to 3.
 const SHARP_DEGREE: usize = 12;
+const SHARP_STEP: f64 = 3.0;
 /// In so many products with such steps, a mode that grows at 0.1% of the radius gains a factor of e³⁰.
 const SHARP_PRODUCTS: f64 = 1.4e5;
 
@@ -39,19 +50,15 @@ pub struct Attempt {
 
 impl Attempt {
     pub fn quick() -> Self {
-        Self { polynomial: RK4.into(), step: 2.6, leapfrog_step: 1.0, budget: 0.02, patience: 0.003 }
+        Self { polynomial: exponential_series(4), step: RK4_STEP, leapfrog_step: 1.0, budget: 0.02, patience: 0.003 }
     }
 
     /// For the highest frequencies, which RK4 damps at a sixth of the radius. `products` is the whole budget.
     pub fn sharp(products: f64) -> Self {
-        let series = (1..=SHARP_DEGREE).scan(1.0, |term, k| {
-            *term /= k as f64;
-            Some(*term)
-        });
         let budget = (SHARP_PRODUCTS / products).min(0.5);
         Self {
-            polynomial: [1.0].into_iter().chain(series).collect(),
-            step: 3.0,
+            polynomial: exponential_series(SHARP_DEGREE),
+            step: SHARP_STEP,
             budget,
             patience: budget,
             ..Self::quick()
@@ -60,7 +67,7 @@ impl Attempt {
 
     /// Shorter steps damp the middle frequencies far less.
     pub fn thorough() -> Self {
-        Self { step: 2.6 * 0.6, leapfrog_step: 0.6f64.sqrt(), budget: 0.2, patience: 0.2, ..Self::quick() }
+        Self { step: RK4_STEP * SHORTER, leapfrog_step: SHORTER.sqrt(), budget: 0.2, patience: 0.2, ..Self::quick() }
     }
 }
 
@@ -86,13 +93,13 @@ impl Search<'_> {
         };
         let matrix = shifted.as_ref().unwrap_or(given);
         let stepper = Stepper { filter, matrix, forward: Sliced::new(matrix), backward: OnceCell::new() };
-        let (mut vector, mut steps, before) = (self.start.clone(), 8, self.used.get());
+        let (mut vector, mut steps, before) = (self.start.clone(), FIRST_STEPS, self.used.get());
         let share_after =
             |steps: usize| (self.used.get() - before + (steps * filter.products()) as f64) / self.products;
         normalise(&mut vector);
         while share_after(steps) <= budget {
-            // In pieces, so that fast decay cannot underflow. Chebyshev's recurrence does not decay.
-            let piece = if shifted.is_some() { steps } else { steps.min(128) };
+            // Chebyshev's recurrence does not decay, and cannot be cut into pieces.
+            let piece = if shifted.is_some() { steps } else { steps.min(LONGEST_PIECE) };
             let gain: f64 = (0..steps / piece)
                 .map(|_| {
                     self.advance(filter, &stepper.forward, &mut vector, piece);
@@ -102,9 +109,9 @@ impl Search<'_> {
             if !gain.is_finite() || (gain < 0.0 && share_after(0) > patience) {
                 break;
             }
-            // With this stride each vector of the Krylov space gains a factor of about √e.
             if gain >= GROWN
-                && let Some(found) = self.isolate(&stepper, &vector, (0.5 * steps as f64 / gain).ceil() as usize)?
+                && let Some(found) =
+                    self.isolate(&stepper, &vector, (GAIN_PER_VECTOR * steps as f64 / gain).ceil() as usize)?
             {
                 return Ok(Some(found));
             }
@@ -131,9 +138,12 @@ impl Search<'_> {
         let backward = &mut |x: &[f64], image: &mut [f64]| {
             map(stepper.backward.get_or_init(|| Sliced::new(&stepper.matrix.transposed())), x, image)
         };
-        let rating = &|ritz: &Ritz| Some(ritz.value.norm() - ritz.residual).filter(|&size| size > 1.0);
+        let rating = &|ritz: &Ritz| {
+            let least_gain = ritz.value.norm() - ritz.residual;
+            (least_gain > 1.0).then_some(least_gain)
+        };
         let is_long = stride * stepper.filter.products() >= WORTH_FACTORS;
-        let fine = Goal { rating, residual: 0.1 * CONVERGED };
+        let fine = Goal { rating, residual: FINE };
         if !is_long && let Some(found) = self.judge(both_sides(grown, forward, backward, fine)?) {
             return Ok(Some(found));
         }

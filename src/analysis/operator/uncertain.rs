@@ -1,52 +1,13 @@
-//! The error model, from which every rule of the verdict follows.
-//!
-//! Row i of a matrix has a size rᵢ, and is known to [`ROUNDING`] · rᵢ. With R = diag(r), the intended
-//! matrix is the given one plus some R^½ G R^½ with ‖G‖₂ ≤ [`ROUNDING`]. Growth counts if no such change
-//! explains it. Input with few digits adds a bound on each entry.
+//! How far the errors of a matrix can move what is computed from it.
 
 use std::sync::OnceLock;
 
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
-use super::operator::Rounding;
+use super::error_model::{ROUNDING, Rounding, row_sizes};
 use crate::algebra::complex::{complex, product, spectral_norm};
 use crate::algebra::{Sparse, largest, least};
-
-/// Sound operators from sbplib leave up to 3e-14 of a row's size, and the weakest real growth that was
-/// met there, a buckling beam on 801 points, 5e-12.
-pub const ROUNDING: f64 = 1e-13;
-/// The share of a row's size that an eigensolver's own arithmetic gets wrong.
-pub const ARITHMETIC: f64 = 16.0 * f64::EPSILON;
-/// Bad conditioning may magnify the rounding this much before "neutral" stops meaning anything.
-pub const MOST_MAGNIFIED: f64 = 1e3;
-/// Rows whose sizes differ by more than this factor are told apart.
-pub const GRADED: f64 = 64.0;
-
-/// The size of each row, where `size` makes one number of an entry and its mirror image.
-///
-/// A link to a much stiffer row is rounded with that row, and so counts for less in the lighter one.
-/// Every entry stays covered: its size is at most √(rᵢ rⱼ).
-pub fn row_sizes(matrix: &Sparse, size: impl Fn(f64, f64) -> f64) -> Vec<f64> {
-    let sums = |share: &dyn Fn(usize, usize) -> f64| {
-        let mut sums = vec![0.0; matrix.rows()];
-        matrix.for_each_pair(|i, j, upper, lower| {
-            let size = size(upper.abs(), lower.abs());
-            sums[i] += size * share(i, j);
-            sums[j] += if i < j { size * share(j, i) } else { 0.0 };
-        });
-        sums
-    };
-    let mut sizes = sums(&|_, _| 1.0);
-    let mut settled =
-        largest(sizes.iter().copied()) <= GRADED * least(sizes.iter().copied().filter(|&size| size > 0.0));
-    while !settled {
-        let next = sums(&|i, j| if GRADED * sizes[i] < sizes[j] { (GRADED * sizes[i] / sizes[j]).sqrt() } else { 1.0 });
-        settled = next.iter().zip(&sizes).all(|(next, before)| 2.0 * next >= *before);
-        sizes = next.into_iter().zip(sizes).map(|(next, before)| next.min(before)).collect();
-    }
-    sizes
-}
 
 /// A balanced matrix, with what is known of its errors.
 pub struct Uncertain<'a> {
@@ -71,6 +32,11 @@ impl<'a> Uncertain<'a> {
 
     pub fn lightest(&self) -> f64 {
         least(self.rows.iter().copied())
+    }
+
+    /// Whether the input is known to be rounded, and does not merely have few digits.
+    pub fn is_surely_rounded(&self) -> bool {
+        self.input.as_ref().is_some_and(|input| input.precision.is_sure())
     }
 
     /// The most that the rounding of the input adds to any row.

@@ -2,35 +2,18 @@
 
 use std::cell::OnceCell;
 
-use super::form::Form;
-use super::norm::{FullNorm, NormRounding};
-use super::operator::{Operator, Term};
-use super::rounding::{ROUNDING, row_sizes};
-use crate::algebra::{Sparse, largest};
+use super::estimate::{Estimate, MOST_EXCUSED};
+use super::semidefinite::Form;
+use super::symmetry::{SkewRow, Symmetry};
+use crate::algebra::Sparse;
+use crate::analysis::operator::Operator;
+use crate::analysis::operator::error_model::{NormRounding, ROUNDING, row_sizes};
+use crate::analysis::operator::full_norm::FullNorm;
+use crate::analysis::operator::term::Term;
 
-/// Rounded input excuses no more than this share of a row's size, since real weak instabilities begin there.
-const MOST_EXCUSED: f64 = 2e-5;
 /// A provisional estimate allows for this many times the rounding of a typical row. That covers what
 /// an ordinary full norm magnifies, and stays below the weakest real growth that was met.
 const PROVISIONAL_MARGIN: f64 = 32.0;
-
-/// How far a condition is met, from best to worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Estimate {
-    Holds,
-    /// It holds to the rounding of the typical rows that a full norm ties together. That could hide
-    /// growth in lighter ones, so the eigenvalues are asked too.
-    Provisional,
-    /// It holds to the few digits of the input.
-    Excused,
-    /// The energy can grow, but no faster than the user's tolerance.
-    WithinTolerance,
-    /// The symmetric part was too large to factor, and the rate is only a rough bound.
-    TooLarge,
-    /// It fails by no more than rounding, but a full norm magnifies that too much for a proof.
-    TooFewDigits,
-    Fails,
-}
 
 /// One half of a square matrix A.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,25 +59,6 @@ pub struct Definiteness {
     pub estimate: Estimate,
     /// A bound on its eigenvalues, measured in W.
     pub bound: f64,
-}
-
-/// Whether W M is symmetric.
-pub struct Symmetry {
-    pub estimate: Estimate,
-    /// The rows in which it misses by more than rounding, the worst first.
-    pub faulty_rows: Vec<usize>,
-    /// A bound on the skew part, measured in W.
-    pub bound: f64,
-}
-
-/// The skew part in one row.
-#[derive(Clone, Copy, Default)]
-struct SkewRow {
-    sum: f64,
-    /// The same with each entry over the size of its row and column.
-    share: f64,
-    /// What is left of that share once the entries' own errors are taken off.
-    unexplained: f64,
 }
 
 /// These sizes do not depend on the units of the unknowns.
@@ -145,7 +109,9 @@ impl<'a> Weighted<'a> {
 
     fn input_bounds_of(&self, product: &Product) -> Sparse {
         let mut bounds = Sparse::from_entries(self.sizes.len(), self.sizes.len(), []);
-        if let Some(input) = self.term.scaled_rounding().filter(|input| input.precision.is_sure()) {
+        if let Some(input) = self.term.scaled_rounding()
+            && input.precision.is_sure()
+        {
             bounds = product.norm.matrix.magnitudes().times(&input.bounds);
         }
         if let Some(rounding) = self.norm_rounding {
@@ -282,20 +248,5 @@ impl<'a> Weighted<'a> {
         let faulty_rows = Symmetry::from_rows(&self.skew_rows(&sizes_of_rows(magnitudes, 1.0), error), 1.0).faulty_rows;
         let estimate = if faulty_rows.is_empty() { Estimate::TooFewDigits } else { Estimate::Fails };
         Symmetry { estimate, faulty_rows, bound: strict.bound }
-    }
-}
-
-impl Symmetry {
-    /// `softest` is the least eigenvalue of the scaled norm, by whose inverse a skew part counts for more.
-    fn from_rows(rows: &[SkewRow], softest: f64) -> Self {
-        let is_faulty = |row: &SkewRow| row.unexplained > softest * ROUNDING || row.share > softest * MOST_EXCUSED;
-        let mut faulty_rows: Vec<usize> = (0..rows.len()).filter(|&i| is_faulty(&rows[i])).collect();
-        faulty_rows.sort_by(|&a, &b| rows[b].share.total_cmp(&rows[a].share));
-        if !faulty_rows.is_empty() {
-            let bound = largest(rows.iter().map(|row| row.sum)) / softest;
-            return Self { estimate: Estimate::Fails, faulty_rows, bound };
-        }
-        let needs_excuse = rows.iter().any(|row| row.share > softest * ROUNDING);
-        Self { estimate: if needs_excuse { Estimate::Excused } else { Estimate::Holds }, faulty_rows, bound: 0.0 }
     }
 }

@@ -2,9 +2,10 @@
 
 use num_complex::Complex64;
 
-use super::operator::{Operator, System};
 use super::weighted::{Part, Weighted};
 use crate::algebra::Sparse;
+use crate::analysis::operator::Operator;
+use crate::analysis::operator::equation::EnergyKind;
 
 /// A number for each unknown, in no particular unit.
 #[derive(Debug)]
@@ -16,7 +17,7 @@ pub struct Mode {
 
 impl Mode {
     /// `vector` is an eigenvector of the operator's scaled eigenvalue problem.
-    pub fn of(operator: &Operator, exponent: Complex64, vector: &[Complex64]) -> Self {
+    pub fn locate(operator: &Operator, exponent: Complex64, vector: &[Complex64]) -> Self {
         let u = &vector[..operator.norm.len()];
         let work = |matrix: Sparse, factor: Complex64| -> Vec<f64> {
             u.iter().zip(matrix.apply(u)).map(|(u, image)| (factor * u.conj() * image).re).collect()
@@ -25,7 +26,7 @@ impl Mode {
         let mut production = work(main.part(Part::Symmetric), Complex64::ONE);
         // A wave with negative potential energy needs no source: it grows where it is. Any other is fed
         // by the skew part of W M, or by the damping.
-        if operator.system == System::SecondOrder && production.iter().sum::<f64>() <= 0.0 {
+        if operator.equation.energy() == EnergyKind::KineticAndPotential && production.iter().sum::<f64>() <= 0.0 {
             production = work(main.part(Part::Skew), exponent.conj());
             if let Some(term) = operator.damping_term() {
                 let gains = work(Weighted::new(operator, term).part(Part::Symmetric), exponent.norm_sqr().into());

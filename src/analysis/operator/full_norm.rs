@@ -1,9 +1,10 @@
-//! What a norm W has beyond exact weights: few digits, or the entries of a block norm or a mass matrix.
+//! A norm W that is not diagonal, such as a block norm or a mass matrix.
 
 use faer::Mat;
 use petgraph::unionfind::UnionFind;
 
-use super::rounding::ROUNDING;
+use super::error_model::ROUNDING;
+use crate::algebra::bisection::bisect;
 use crate::algebra::cholesky::Cholesky;
 use crate::algebra::compensated::Compensated;
 use crate::algebra::field::Field;
@@ -11,13 +12,11 @@ use crate::algebra::precision::Precision;
 use crate::algebra::{Sparse, noise};
 use crate::error::{Error, Result};
 
-/// The few digits of a norm. They blur the energy estimate, but move no eigenvalue.
-#[derive(Clone, Debug)]
-pub struct NormRounding {
-    pub precision: Precision,
-    /// The largest error in each row, over its diagonal entry.
-    pub shares: Vec<f64>,
-}
+/// An entry may differ from its mirror image by this share of their diagonal, as sums in another order do.
+const ASYMMETRY: f64 = 10.0 * ROUNDING;
+/// So many inverse iterations find the least eigenvalue to well within `SAFETY`, which it is multiplied by.
+const INVERSE_ITERATIONS: usize = 12;
+const SAFETY: f64 = 0.5;
 
 /// A symmetric positive definite W, scaled to have ones on its diagonal.
 #[derive(Clone, Debug)]
@@ -39,7 +38,7 @@ impl FullNorm {
         let number = |row: usize| row / field.width() + 1;
         let root = |i: usize, j: usize| diagonal[i].sqrt() * diagonal[j].sqrt();
         let differs = |&(i, j, &value): &(usize, usize, &f64)| {
-            (value - norm.at(j, i)).abs() > 10.0 * ROUNDING * root(i, j) + 2.0 * precision.rounding(value)
+            (value - norm.at(j, i)).abs() > ASYMMETRY * root(i, j) + 2.0 * precision.rounding(value)
         };
         if let Some((i, j, value)) = norm.entries().find(differs) {
             let cause = match field {
@@ -77,14 +76,10 @@ impl FullNorm {
             }))
         };
         if !is_definite(size) {
-            let (mut sound, mut faulty) = (1, size);
-            while faulty - sound > 1 {
-                let middle = sound.midpoint(faulty);
-                *if is_definite(middle) { &mut sound } else { &mut faulty } = middle;
-            }
+            let sound_rows = bisect(1, size, size.ilog2() as usize + 1, usize::midpoint, is_definite);
             let cause = format!(
                 "the norm is not positive definite: it turns indefinite or singular at row {}",
-                number(faulty - 1)
+                number(sound_rows)
             );
             return Err(Error::new(
                 cause,
@@ -93,14 +88,14 @@ impl FullNorm {
         }
         let mut next = noise(6);
         let (mut vector, mut gain) = (Mat::from_fn(size, 1, |_, _| next()), 1.0);
-        for _ in 0..12 {
+        for _ in 0..INVERSE_ITERATIONS {
             cholesky.solve(vector.as_mut());
             gain = vector.norm_l2();
             vector *= faer::Scale(gain.recip());
         }
         let powers: Vec<f64> = diagonal.iter().map(|weight| weight.sqrt().log2().round().exp2()).collect();
         let exact = twice.map(|i, j, value| 0.5 * value / powers[i] / powers[j]);
-        Ok(Self { groups: connected_groups(&matrix), matrix, least: 0.5 / gain, exact, powers })
+        Ok(Self { groups: connected_groups(&matrix), matrix, least: SAFETY / gain, exact, powers })
     }
 
     /// The symmetric and the skew part of W · `matrix`, scaled as W is.

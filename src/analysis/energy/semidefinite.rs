@@ -8,18 +8,32 @@
 
 use std::cell::{OnceCell, RefCell};
 
-use super::norm::FullNorm;
-use super::rounding::{ARITHMETIC, ROUNDING};
+use crate::algebra::bisection::{bisect, geometric_mean};
 use crate::algebra::cholesky::Cholesky;
 use crate::algebra::{Sparse, largest, least};
+use crate::analysis::operator::error_model::{ARITHMETIC, ROUNDING};
+use crate::analysis::operator::full_norm::FullNorm;
 use crate::eigen::faer_solvers;
 
 /// Beyond this many entries, Gershgorin's bound has to do.
 const MOST_ENTRIES: usize = 10_000_000;
 /// The floating-point operations that may go into the digits of a largest eigenvalue.
 const WORK: f64 = 1e11;
+/// So many halvings bring 40 decades down to the last digit, and so few still give the order of magnitude.
 const MOST_BISECTIONS: usize = 56;
+const FEWEST_BISECTIONS: usize = 5;
+/// The bisection starts this far below the least allowance for rounding, but within this share of its upper end.
+const BELOW_ROUNDING: f64 = 1e-3;
+const WIDEST_RANGE: f64 = 1e-40;
+/// The most rows for which the dense solver may stand in, and the operations that are too few to weigh it up.
 const LARGEST_DENSE: usize = 6000;
+const TRIFLING_WORK: f64 = 1e8;
+/// Below this share of the matrix, the dense solver gives an eigenvalue too few digits.
+const LEAST_DENSE_SHARE: f64 = 1e-6;
+/// An entry below this share of the rounding may be left out, which keeps its rows out of the factorisation.
+const NEGLIGIBLE_ENTRY: f64 = 1.0 / 32.0;
+/// All such entries of a row may use up this share of its allowance.
+const MOST_SPENT: f64 = 0.25;
 
 pub struct Form {
     /// The upper triangle on the live rows, with its diagonal, unless it is too large.
@@ -46,7 +60,7 @@ impl Form {
         norm: Option<&FullNorm>,
     ) -> Self {
         let softest = norm.map_or(1.0, |norm| norm.least);
-        let (negligible, kept) = (softest * ROUNDING / 32.0, (1.0 - 0.25 * softest) * ROUNDING);
+        let (negligible, kept) = (softest * ROUNDING * NEGLIGIBLE_ENTRY, (1.0 - MOST_SPENT * softest) * ROUNDING);
         let roots: Vec<f64> = sizes.iter().map(|size| size.sqrt()).collect();
         // Tiny entries are left out, and paid for from their rows' share of the rounding.
         let (mut unspent, mut discs, mut entries) = (vec![ROUNDING; sizes.len()], vec![0.0; sizes.len()], Vec::new());
@@ -70,7 +84,9 @@ impl Form {
         let allowance = |i: usize| unspent[i] * sizes[i];
         let beyond = |i: usize| match norm {
             None => discs[i] - allowance(i),
-            Some(_) => (discs[i] + ARITHMETIC * matrix.at(i, i).abs() - 0.75 * softest * allowance(i)) / softest,
+            Some(_) => {
+                (discs[i] + ARITHMETIC * matrix.at(i, i).abs() - (1.0 - MOST_SPENT) * softest * allowance(i)) / softest
+            }
         };
         let gershgorin = largest((0..sizes.len()).map(beyond));
         let mut places = vec![if norm.is_some() { 0 } else { u32::MAX }; sizes.len()];
@@ -153,24 +169,21 @@ impl Form {
         let Some((upper, work)) = self.cholesky().map(|(upper, cholesky)| (upper, cholesky.borrow().work())) else {
             return self.gershgorin;
         };
-        if self.metric.is_none() && upper.rows() <= LARGEST_DENSE
-            && 2.0 * (upper.rows() as f64).powi(3) < (MOST_BISECTIONS as f64 * work).max(1e8)
-            && let Ok(values) = faer_solvers::symmetric_eigenvalues(upper.transposed().to_dense().as_ref()).map(largest)
-            // A small eigenvalue beside large ones has few digits here.
-            && values > 1e-6 * upper.norm()
+        let dense_work = 2.0 * (upper.rows() as f64).powi(3);
+        let is_dense_cheaper = dense_work < (MOST_BISECTIONS as f64 * work).max(TRIFLING_WORK);
+        if self.metric.is_none()
+            && upper.rows() <= LARGEST_DENSE
+            && is_dense_cheaper
+            && let Ok(value) = faer_solvers::symmetric_eigenvalues(upper.transposed().to_dense().as_ref()).map(largest)
+            && value > LEAST_DENSE_SHARE * upper.norm()
         {
-            return values;
+            return value;
         }
-        let (mut low, mut high) = (
-            (1e-3 * least(self.allowances.iter().copied())).max(1e-40 * self.gershgorin),
-            self.gershgorin + largest(self.allowances.iter().copied()),
-        );
-        for _ in 0..((WORK / work) as usize).clamp(5, MOST_BISECTIONS) {
-            let middle = low.sqrt() * high.sqrt();
-            // Only the factorisation's own rounding is allowed for, so that the result is a bound.
-            *if self.is_below(middle, f64::EPSILON / ROUNDING, |_| 0.0) == Some(true) { &mut high } else { &mut low } =
-                middle;
-        }
-        high
+        let low = (BELOW_ROUNDING * least(self.allowances.iter().copied())).max(WIDEST_RANGE * self.gershgorin);
+        let high = self.gershgorin + largest(self.allowances.iter().copied());
+        let halvings = ((WORK / work) as usize).clamp(FEWEST_BISECTIONS, MOST_BISECTIONS);
+        // Only the factorisation's own rounding is allowed for, so that the result is a bound.
+        let is_bound = |rate: f64| self.is_below(rate, f64::EPSILON / ROUNDING, |_| 0.0) == Some(true);
+        bisect(high, low, halvings, geometric_mean, is_bound)
     }
 }

@@ -2,16 +2,16 @@
 
 use num_complex::Complex64;
 
-use super::eigenpair::{Accuracy, Doubt, Examined, Finding, Vectors};
-use super::form::Form;
-use super::operator::Rounding;
-use super::problem::Problem;
-use super::region::Region;
+use super::eigenpair::Vectors;
+use super::finding::{Accuracy, Examined, Finding, Standing};
 use super::resonance::Network;
-use super::rounding::{GRADED, ROUNDING, Uncertain};
-use super::survey::{Survey, Surveyor};
-use crate::algebra::field::Field;
+use super::whole_block::{Survey, Surveyor};
 use crate::algebra::{Progress, least};
+use crate::analysis::energy::semidefinite::Form;
+use crate::analysis::operator::eigenproblem::Eigenproblem;
+use crate::analysis::operator::error_model::{GRADED, ROUNDING, Rounding};
+use crate::analysis::operator::stable_region::Region;
+use crate::analysis::operator::uncertain::Uncertain;
 use crate::eigen::blocks::Block;
 use crate::eigen::{Eigenvalue, Spectrum};
 use crate::error::Result;
@@ -22,36 +22,15 @@ const TRIED_ALONE: usize = 2;
 const LARGE_BLOCK: usize = 200;
 /// Beyond this ratio of row sizes, the slow eigenvalues lose digits that a reader would miss.
 const VERY_GRADED: f64 = 1e8;
+/// Inverse iteration confirms a computed eigenvalue if it gives it back to its error, or to this share.
+const CONFIRMED: f64 = 1e-9;
 
 pub struct Judge<'a> {
-    pub problem: &'a Problem,
+    pub problem: &'a Eigenproblem,
     pub blocks: &'a [Block],
     /// The growth that the user accepts.
     pub tolerance: Option<f64>,
     pub progress: Progress<'a>,
-}
-
-/// How a finding stands once the user's tolerance is allowed for, from best to worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Standing {
-    Sound,
-    /// It passes only because of the tolerance.
-    Tolerated,
-    Open,
-    Growing,
-}
-
-impl Standing {
-    pub fn of(examined: &Examined, region: Region, tolerance: Option<f64>) -> Self {
-        let is_accepted = |error: f64| tolerance.is_some_and(|most| region.most_growth(examined.value, error) <= most);
-        match examined.finding {
-            Finding::Decays | Finding::Neutral => Self::Sound,
-            Finding::Doubtful(Doubt::Defective | Doubt::PerhapsDefective) => Self::Open,
-            _ if is_accepted(examined.accuracy.computed) => Self::Tolerated,
-            Finding::Grows if region.growth(examined.value) > tolerance.unwrap_or(0.0) => Self::Growing,
-            _ => Self::Open,
-        }
-    }
 }
 
 impl Judge<'_> {
@@ -63,7 +42,7 @@ impl Judge<'_> {
             .eigenvalues
             .iter()
             .copied()
-            .filter(|z| z.value.im >= 0.0 || self.problem.field == Field::Complex)
+            .filter(|z| z.value.im >= 0.0 || !self.problem.field.has_conjugate_pairs())
             .collect();
         fastest.sort_by(|a, b| growth(b).total_cmp(&growth(a)));
         let suspects = fastest.iter().take(TRIED_ALONE).filter(|z| growth(z) > self.tolerance.unwrap_or(0.0));
@@ -76,20 +55,8 @@ impl Judge<'_> {
         let (mut examined, mut neutral) = (Vec::new(), Vec::new());
         for block in 0..self.blocks.len() {
             let is_linked = network.is_linked(block);
-            let outermost = fastest.iter().copied().find(|z| !is_linked && z.block == block);
-            let survey = match outermost {
-                Some(outermost) if self.is_worth_a_shortcut(block) && self.is_dissipative(block) => {
-                    self.vouched_for(outermost, spectrum)
-                }
-                _ => {
-                    let survey = self.survey(block, is_linked, spectrum)?;
-                    let is_open = survey.examined.iter().map(|one| self.standing(one)).max() == Some(Standing::Open);
-                    match outermost.filter(|_| is_open && self.is_dissipative(block)) {
-                        Some(outermost) => self.vouched_for(outermost, spectrum),
-                        None => survey,
-                    }
-                }
-            };
+            let outermost = fastest.iter().copied().find(|z| z.block == block);
+            let survey = self.account_for(block, outermost, is_linked, spectrum)?;
             examined.extend(survey.examined);
             neutral.push(survey.neutral);
         }
@@ -104,14 +71,32 @@ impl Judge<'_> {
         }))
     }
 
+    /// All the eigenvalues of one block, of which this is the `outermost`.
+    fn account_for(
+        &self,
+        block: usize,
+        outermost: Option<Eigenvalue>,
+        is_linked: bool,
+        spectrum: &mut Spectrum,
+    ) -> Result<Survey> {
+        // Only a survey gives the subspaces by which resonance between linked blocks is judged.
+        let (Some(outermost), false) = (outermost, is_linked) else { return self.survey(block, is_linked, spectrum) };
+        if self.is_worth_a_shortcut(block) && self.is_dissipative(block) {
+            return Ok(self.vouched_for(outermost, spectrum));
+        }
+        let survey = self.survey(block, is_linked, spectrum)?;
+        let is_open = survey.examined.iter().map(|one| self.standing(one)).max() == Some(Standing::Open);
+        Ok(if is_open && self.is_dissipative(block) { self.vouched_for(outermost, spectrum) } else { survey })
+    }
+
     /// Computes again the slow eigenvalues that stiff rows have drowned, where no verdict needs them.
     pub fn refine(&self, spectrum: &mut Spectrum) -> Result<()> {
         let mut graded = (0..self.blocks.len()).filter(|&block| self.is_very_graded(block));
         graded.try_for_each(|block| self.survey(block, false, spectrum).map(drop))
     }
 
-    fn standing(&self, examined: &Examined) -> Standing {
-        Standing::of(examined, self.problem.region, self.tolerance)
+    pub fn standing(&self, examined: &Examined) -> Standing {
+        examined.standing(self.problem.region, self.tolerance)
     }
 
     fn uncertain(&self, block: usize) -> Uncertain<'_> {
@@ -130,7 +115,7 @@ impl Judge<'_> {
             progress: self.progress,
         };
         let mut survey = surveyor.survey()?;
-        if survey.is_refined && self.problem.field == Field::Real {
+        if survey.is_refined && self.problem.field.has_conjugate_pairs() {
             spectrum.replace(block, std::mem::take(&mut survey.eigenvalues));
         }
         Ok(survey)
@@ -172,7 +157,7 @@ impl Judge<'_> {
         near.into_iter().filter(|z| tried.insert(z.block)).any(|z| {
             let matrix = self.uncertain(z.block);
             z.value.norm() <= GRADED * ROUNDING * matrix.lightest()
-                || Vectors::of(matrix.matrix, z.value).is_none_or(|vectors| {
+                || Vectors::by_inverse_iteration(matrix.matrix, z.value).is_none_or(|vectors| {
                     let found = vectors.examine(&matrix, self.problem.region, 0.0);
                     found.value.norm() <= found.accuracy.error()
                 })
@@ -187,9 +172,9 @@ impl Judge<'_> {
         let mut distances: Vec<f64> = neighbours.map(|z| (z.value - value).norm()).collect();
         distances.sort_by(f64::total_cmp);
         let gap = least(distances.into_iter().skip(1));
-        let mut found = Vectors::of(matrix.matrix, value)?.examine(&matrix, self.problem.region, gap);
+        let mut found = Vectors::by_inverse_iteration(matrix.matrix, value)?.examine(&matrix, self.problem.region, gap);
         let miss = (found.value - value).norm();
-        let is_confirmed = miss <= found.accuracy.computed.max(1e-9 * value.norm());
+        let is_confirmed = miss <= found.accuracy.computed.max(CONFIRMED * value.norm());
         (found.value, found.accuracy.computed) = (value, found.accuracy.computed + miss);
         is_confirmed.then_some(found)
     }

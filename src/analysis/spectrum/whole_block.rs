@@ -5,12 +5,14 @@ use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
 use super::cluster::{Bases, Cluster, Noise};
-use super::eigenpair::{Accuracy, Doubt, Examined, Finding, Vectors};
-use super::level::{BATCH, Level, MARGIN};
-use super::region::Region;
-use super::rounding::{ARITHMETIC, GRADED, ROUNDING, Uncertain};
+use super::eigenpair::Vectors;
+use super::finding::{Accuracy, Doubt, Examined, Finding};
+use super::grouping::{BATCH, Level, MARGIN};
 use crate::algebra::complex::{complex, product, random, spectral_norm};
 use crate::algebra::{Progress, Sparse};
+use crate::analysis::operator::error_model::{ARITHMETIC, GRADED, ROUNDING};
+use crate::analysis::operator::stable_region::Region;
+use crate::analysis::operator::uncertain::Uncertain;
 use crate::eigen::schur::Schur;
 use crate::error::Result;
 
@@ -38,7 +40,7 @@ pub struct Surveyor<'a> {
 
 impl Surveyor<'_> {
     pub fn survey(&self) -> Result<Survey> {
-        let (schur, size) = (Schur::of(self.matrix.matrix, self.progress)?, self.matrix.heaviest());
+        let (schur, size) = (Schur::decompose(self.matrix.matrix, self.progress)?, self.matrix.heaviest());
         let noise = Noise { inherited: 0.0, residual: ARITHMETIC * size };
         let mut level = Level {
             values: schur.eigenvalues(),
@@ -93,7 +95,7 @@ impl Surveyor<'_> {
         }
         let restricted = left.adjoint() * self.matrix.image(right.as_ref());
         let restricted = Sparse::from_dense(&Mat::from_fn(slow.len(), slow.len(), |i, j| restricted[(i, j)].re));
-        let mut schur = Schur::of(&restricted, self.progress)?;
+        let mut schur = Schur::decompose(&restricted, self.progress)?;
         let inherited = level.noise.in_restriction(spectral_norm(left.as_ref()), level.gap(slow));
         let input = self.matrix.input_allowance(right.as_ref(), left.as_ref());
         let left_basis = Some(product(left.as_ref(), schur.basis.as_ref()));
@@ -105,8 +107,7 @@ impl Surveyor<'_> {
     /// Judges these eigenvalues of a level.
     fn account_for(&self, level: &Level, places: &[usize], survey: &mut Survey) {
         let (region, rounding) = (self.region, (ROUNDING * level.size + level.noise.inherited).max(f64::MIN_POSITIVE));
-        let is_sure = self.matrix.input.as_ref().is_some_and(|input| input.precision.is_sure());
-        let change = rounding + if is_sure { level.input } else { 0.0 };
+        let change = rounding + if self.matrix.is_surely_rounded() { level.input } else { 0.0 };
         let conditions = level.conditions(places, rounding);
         let excess = |place: usize| region.excess(level.values[place]);
         let outermost = places.iter().copied().max_by(|&a, &b| excess(a).total_cmp(&excess(b)));
@@ -130,8 +131,9 @@ impl Surveyor<'_> {
                 let mut examined = cluster.as_ref().map_or(unknown, |cluster| cluster.examine(region, change));
                 if *decays {
                     examined.finding = Finding::Decays;
-                } else if let (Finding::Doubtful(_), Some(cluster), true) =
-                    (examined.finding, &cluster, doubts < MOST_DOUBTS)
+                } else if let Some(cluster) = &cluster
+                    && matches!(examined.finding, Finding::Doubtful(_))
+                    && doubts < MOST_DOUBTS
                 {
                     examined = self.second_opinion(level, group, cluster, examined, rounding);
                     doubts += 1;
@@ -140,9 +142,9 @@ impl Surveyor<'_> {
                     examined.value.im = 0.0;
                 }
                 survey.examined.push(examined);
-                survey.neutral.extend(
-                    (self.keeps_subspaces && examined.finding == Finding::Neutral).then_some((examined, bases)),
-                );
+                if self.keeps_subspaces && examined.finding == Finding::Neutral {
+                    survey.neutral.push((examined, bases));
+                }
             }
         }
     }
@@ -162,7 +164,7 @@ impl Surveyor<'_> {
             let reach = MARGIN * doubtful.accuracy.error();
             let stays_negative = level.values[group[0]].im == 0.0 && reach < level.gap(group).min(-value.re);
             let is_neutral = (region == Region::NegativeAxis && stays_negative)
-                || Vectors::of(self.matrix.matrix, value)
+                || Vectors::by_inverse_iteration(self.matrix.matrix, value)
                     .is_some_and(|vectors| vectors.is_neutral(self.matrix, region, value, level.gap(group)));
             return if is_neutral { Examined { finding: Finding::Neutral, ..doubtful } } else { doubtful };
         }

@@ -9,7 +9,7 @@ use num_complex::Complex64;
 use super::{Found, Search};
 use crate::algebra::frontal::{Frontal, Number, Plan};
 use crate::algebra::{Sparse, memory};
-use crate::analysis::rounding::ROUNDING;
+use crate::analysis::operator::error_model::ROUNDING;
 use crate::eigen::follow::{Goal, Sides, both_sides, real_mix};
 use crate::eigen::krylov::Ritz;
 use crate::error::Result;
@@ -23,7 +23,9 @@ const MOST_TOTAL_BYTES: f64 = 5e9;
 const OVERHEAD: f64 = 1.2;
 /// The residual, over the eigenvalue of the inverse, that is enough.
 const RESIDUAL: f64 = 1e-7;
-
+/// A Ritz value is worth following if its error is below this share of its growth, and clear below that one.
+const PROMISING: f64 = 0.3;
+const CLEAR: f64 = 1e-3;
 /// At the end of a band the eigenvalues crowd together, and it takes several shifts to single one out.
 const MOST_APPROACHES: usize = 3;
 
@@ -78,8 +80,8 @@ impl Search<'_> {
                 let value = shift + ritz.value.finv();
                 let (excess, growth) = (self.region.excess(value), self.region.growth(value));
                 let doubt = ritz.residual / ritz.value.norm_sqr() / excess;
-                (excess > ROUNDING * self.matrix.lightest() && growth > self.tolerance && doubt < 0.3)
-                    .then_some(if doubt < 1e-3 { growth } else { -doubt })
+                (excess > ROUNDING * self.matrix.lightest() && growth > self.tolerance && doubt < PROMISING)
+                    .then_some(if doubt < CLEAR { growth } else { -doubt })
             };
             if let Some(found) = self.judge(invert(&factors, &self.start, &preference)?) {
                 return Ok(Some(found));

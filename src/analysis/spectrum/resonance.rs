@@ -9,10 +9,11 @@ use faer::Mat;
 use num_complex::Complex64;
 
 use super::cluster::Bases;
-use super::eigenpair::{Doubt, Examined, Finding};
-use super::rounding::{MOST_MAGNIFIED, ROUNDING};
+use super::finding::{Doubt, Examined, Finding};
+use super::grouping::MARGIN;
 use crate::algebra::Sparse;
 use crate::algebra::lu::Lu;
+use crate::analysis::operator::error_model::{MOST_MAGNIFIED, ROUNDING};
 use crate::eigen::blocks::Block;
 
 /// An entry of the matrix between two blocks, in their own scales.
@@ -74,7 +75,7 @@ impl<'a> Network<'a> {
 
     fn extends(&self, first: usize, (source, bases): &(Examined, Bases), neutral: &[Vec<(Examined, Bases)>]) -> bool {
         let coincides = |(other, _): &&(Examined, Bases)| {
-            (other.value - source.value).norm() <= 4.0 * (other.accuracy.error() + source.accuracy.error())
+            (other.value - source.value).norm() <= MARGIN * (other.accuracy.error() + source.accuracy.error())
         };
         let Some(last) = (first + 1..neutral.len()).rfind(|&block| neutral[block].iter().any(|one| coincides(&one)))
         else {
@@ -82,7 +83,9 @@ impl<'a> Network<'a> {
         };
         let mut responses = BTreeMap::from([(first, Response { vectors: bases.right.clone(), size: 1.0 })]);
         let mut waiting = self.readers[first].clone();
-        while let Some(block) = waiting.pop_first().filter(|&block| block <= last) {
+        while let Some(block) = waiting.pop_first()
+            && block <= last
+        {
             let matrix = &self.blocks[block].matrix;
             let (mut force, mut size) = (Mat::<Complex64>::zeros(matrix.rows(), bases.right.ncols()), 0.0);
             for (link, from) in self.inputs[block].iter().filter_map(|link| Some((link, responses.get(&link.block)?))) {

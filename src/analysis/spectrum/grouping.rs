@@ -5,9 +5,9 @@ use num_complex::Complex64;
 use petgraph::unionfind::UnionFind;
 
 use super::cluster::Noise;
-use super::region::Region;
 use crate::algebra::complex::product;
 use crate::algebra::least;
+use crate::analysis::operator::stable_region::Region;
 use crate::eigen::schur::{Schur, Subspaces};
 
 /// So many eigenvectors are held at a time.
@@ -17,6 +17,14 @@ pub const MARGIN: f64 = 4.0;
 
 /// So many ways to part the slow eigenvalues from the stiff ones are tried.
 const MOST_SLOW_GROUPS: usize = 3;
+/// An eigenvalue below this share of the rows has lost enough digits to count as slow.
+const SLOW: f64 = 1e-3;
+/// One above this share has kept enough to be left behind with the stiff ones.
+const ACCURATE: f64 = 1e-6;
+/// The points on the way to the edge, as shares of it, at which a barrier is looked for.
+const TRIED_SHARES: [f64; 4] = [1.0, 0.5, 0.9, 0.99];
+/// A member is close behind another if their frequencies differ by this share of that one's way to the edge.
+const CLOSE_BEHIND: f64 = 0.1;
 
 /// The block, or its restriction to its slow eigenvalues.
 pub struct Level {
@@ -53,7 +61,7 @@ impl Level {
         places.sort_by(|&a, &b| self.values[a].norm().total_cmp(&self.values[b].norm()));
         let share = |count: usize| (self.values[places[count]].norm() / self.size).max(f64::EPSILON);
         let widest_gap_below = |end: usize| {
-            let cuts = (1..end).filter(|&count| share(count - 1) <= 1e-3 && share(count) >= 1e-6);
+            let cuts = (1..end).filter(|&count| share(count - 1) <= SLOW && share(count) >= ACCURATE);
             cuts.max_by(|&a, &b| (share(a) / share(a - 1)).total_cmp(&(share(b) / share(b - 1))))
         };
         let counts = std::iter::successors(widest_gap_below(places.len()), |&count| widest_gap_below(count));
@@ -70,7 +78,7 @@ impl Level {
     pub fn is_cut_off(&self, value: Complex64, region: Region, change: f64) -> bool {
         let way = region.edge(value) - value;
         let is_barrier = |share: f64| self.schur.distance_from_eigenvalue(value + way * share) > MARGIN * change;
-        way.norm() > 2.0 * MARGIN * change && [1.0, 0.5, 0.9, 0.99].into_iter().any(is_barrier)
+        way.norm() > 2.0 * MARGIN * change && TRIED_SHARES.into_iter().any(is_barrier)
     }
 
     /// The same for a whole group inside the region. One trial speaks for the members close behind it.
@@ -78,14 +86,20 @@ impl Level {
         let mut members: Vec<Complex64> = group.iter().map(|&place| self.values[place]).collect();
         members.sort_by(|&a, &b| region.excess(b).total_cmp(&region.excess(a)));
         let mut tried: Vec<Complex64> = Vec::new();
-        members.into_iter().all(|value| {
-            let is_behind =
-                |front: &Complex64| (front.im.abs() - value.im.abs()).abs() <= 0.1 * region.excess(*front).abs();
-            tried.iter().any(is_behind) || {
-                tried.push(value);
-                region.excess(value) < 0.0 && self.is_cut_off(value, region, change)
+        for value in members {
+            let is_behind = |front: &Complex64| {
+                (front.im.abs() - value.im.abs()).abs() <= CLOSE_BEHIND * region.excess(*front).abs()
+            };
+            if tried.iter().any(is_behind) {
+                continue;
             }
-        })
+            let stays = region.excess(value) < 0.0 && self.is_cut_off(value, region, change);
+            if !stays {
+                return false;
+            }
+            tried.push(value);
+        }
+        true
     }
 
     /// The condition numbers of these eigenvalues, by their place on the diagonal.

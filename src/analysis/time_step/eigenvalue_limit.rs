@@ -1,12 +1,12 @@
-//! The largest time step of a stable operator, with or without its spectrum.
+//! The largest step at which the eigenvalues of a stable operator stay in the stability region.
 
 use num_complex::Complex64;
 
-use super::problem::Problem;
-use super::region::Region;
-use super::time_step::Method;
+use super::integrator::Method;
 use crate::algebra::sliced::Sliced;
 use crate::algebra::with_team;
+use crate::analysis::operator::eigenproblem::Eigenproblem;
+use crate::analysis::operator::stable_region::Region;
 use crate::eigen::filter::Filter;
 use crate::eigen::krylov::{self, Ritz};
 use crate::error::Result;
@@ -16,6 +16,18 @@ use crate::keyword::keyword;
 const MARGIN: f64 = 1.002;
 /// The most numbers in a Krylov basis.
 const MOST_BASIS: usize = 60_000_000;
+/// The fewest and the most vectors in it.
+const FEWEST_VECTORS: usize = 16;
+const MOST_VECTORS: usize = 60;
+/// The share of its other part that a symmetric or skew matrix may have: as computed, and from rounded input.
+const NEGLIGIBLE: f64 = 1e-12;
+const NEGLIGIBLE_IF_ROUNDED: f64 = 1e-5;
+/// Steps this much too long bring out the modes that set the limit. So many are taken, in pieces that cannot overflow.
+const TOO_LONG: f64 = 1.02;
+const FILTER_PIECES: usize = 20;
+const STEPS_PER_PIECE: usize = 10;
+/// After them, a Ritz value counts if its residual is below this share of it.
+const CONVERGED: f64 = 0.02;
 
 keyword! {
     /// What a largest step rests on.
@@ -35,34 +47,49 @@ pub struct StepLimit {
     pub basis: Basis,
 }
 
-impl StepLimit {
-    /// `None` unless the matrix is symmetric or skew, so that its spectrum lies on one axis.
-    pub fn by_lanczos(problem: &Problem, method: &Method) -> Result<Option<Self>> {
+/// A matrix whose spectrum lies on one axis.
+#[derive(Clone, Copy)]
+pub enum Axis {
+    Symmetric,
+    Skew,
+}
+
+impl Axis {
+    pub fn find(problem: &Eigenproblem) -> Option<Self> {
         let (mut symmetric, mut skew) = (0.0f64, 0.0f64);
         problem.matrix.for_each_pair(|_, _, upper, lower| {
             (symmetric, skew) = (symmetric.max((upper + lower).abs()), skew.max((upper - lower).abs()))
         });
-        // Rounded input leaves a little of the other part.
-        let negligible = if problem.input.is_some() { 1e-5 } else { 1e-12 };
-        let (sign, direction) = match () {
-            () if skew <= negligible * symmetric => (1.0, -Complex64::ONE),
-            () if symmetric <= negligible * skew => (-1.0, Complex64::I),
-            () => return Ok(None),
+        let negligible = if problem.input.is_some() { NEGLIGIBLE_IF_ROUNDED } else { NEGLIGIBLE };
+        if skew <= negligible * symmetric {
+            Some(Self::Symmetric)
+        } else if symmetric <= negligible * skew {
+            Some(Self::Skew)
+        } else {
+            None
+        }
+    }
+}
+
+impl StepLimit {
+    pub fn by_lanczos(problem: &Eigenproblem, axis: Axis, method: &Method) -> Result<Self> {
+        let (sign, direction) = match axis {
+            Axis::Symmetric => (1.0, -Complex64::ONE),
+            Axis::Skew => (-1.0, Complex64::I),
         };
         let radius = with_team(|| krylov::radius(&Sliced::new(&problem.matrix), sign))?;
         let step = method.largest_step([problem.region.exponent(direction * (MARGIN * radius))].into_iter());
-        Ok(Some(Self { step, basis: Basis::Lanczos }))
+        Ok(Self { step, basis: Basis::Lanczos })
     }
 
     /// `None` for a method that is unstable near the imaginary axis, where inner eigenvalues set the limit.
-    pub fn estimate(problem: &Problem, method: &Method) -> Result<Option<Self>> {
-        const FILTER_STEPS: usize = 200;
+    pub fn estimate(problem: &Eigenproblem, method: &Method) -> Result<Option<Self>> {
         let is_wave = problem.region == Region::NegativeAxis;
         if method.reach(Complex64::I) == 0.0 {
             return Ok(is_wave.then_some(Self { step: 0.0, basis: Basis::Estimate }));
         }
         let (matrix, mut vector) = (Sliced::new(&problem.matrix), krylov::random_vector(problem.matrix.rows()));
-        let vectors = (MOST_BASIS / vector.len()).clamp(16, 60);
+        let vectors = (MOST_BASIS / vector.len()).clamp(FEWEST_VECTORS, MOST_VECTORS);
         let step_of = |found: &[Ritz]| {
             let exponent =
                 |value: Complex64| if is_wave { problem.region.exponent((-value.norm()).into()) } else { value };
@@ -70,17 +97,22 @@ impl StepLimit {
         };
         with_team(|| {
             let mut step = step_of(&krylov::ritz_values(&matrix, &vector, vectors)?);
-            // Steps that are a little too long bring out the modes that set the limit.
-            if let Some(polynomial) = method.polynomial().filter(|_| !is_wave && step.is_finite()) {
-                let filter = Filter::Steps { polynomial: polynomial.coefficients(), length: 1.02 * step };
-                for _ in 0..FILTER_STEPS / 10 {
-                    filter.advance(&matrix, &mut vector, 10);
+            if let Some(polynomial) = method.polynomial()
+                && !is_wave
+                && step.is_finite()
+            {
+                let filter = Filter::Steps { polynomial: polynomial.coefficients(), length: TOO_LONG * step };
+                for _ in 0..FILTER_PIECES {
+                    filter.advance(&matrix, &mut vector, STEPS_PER_PIECE);
                     krylov::normalise(&mut vector);
                 }
                 let mut found = krylov::ritz_values(&matrix, &vector, vectors)?;
-                found.retain(|ritz| ritz.residual <= 0.02 * ritz.value.norm());
+                found.retain(|ritz| ritz.residual <= CONVERGED * ritz.value.norm());
                 // The first values can lie outside the spectrum, which these then correct.
-                step = Some(step_of(&found)).filter(|&refined| refined <= 1.02 * step).unwrap_or(step);
+                let refined = step_of(&found);
+                if refined <= TOO_LONG * step {
+                    step = refined;
+                }
             }
             Ok(Some(Self { step, basis: Basis::Estimate }))
         })

@@ -47,6 +47,12 @@ impl Region {
         Complex64::new(re, im.copysign(value.im))
     }
 
+    /// All the exponents that an eigenvalue stands for.
+    pub fn exponents(self, value: Complex64) -> impl Iterator<Item = Complex64> {
+        let exponent = self.exponent(value);
+        [exponent].into_iter().chain((self == Self::NegativeAxis).then_some(-exponent))
+    }
+
     /// The fastest growth of an eigenvalue within `error` of `value`.
     pub fn most_growth(self, value: Complex64, error: f64) -> f64 {
         self.growth(value + error).max(self.growth(value + Complex64::new(0.0, error.copysign(value.im))))

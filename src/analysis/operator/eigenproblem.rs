@@ -1,0 +1,60 @@
+//! The eigenvalue problem of an operator: one real matrix, and the region that must hold its eigenvalues.
+
+use num_complex::Complex64;
+
+use super::error_model::Rounding;
+use super::stable_region::Region;
+use super::term::Term;
+use crate::algebra::Sparse;
+use crate::algebra::field::Field;
+use crate::algebra::precision::Precision;
+
+pub struct Eigenproblem {
+    pub matrix: Sparse,
+    /// The rounding of the input, scaled as the matrix is.
+    pub input: Option<Rounding>,
+    pub region: Region,
+    pub field: Field,
+}
+
+/// [[0, `identity` · I], [`stiffness`, `damping`]]
+fn first_order_form(identity: f64, stiffness: Option<&Sparse>, damping: Option<&Sparse>, size: usize) -> Sparse {
+    let lower = [(stiffness, 0), (damping, size)].into_iter().flat_map(|(block, left)| {
+        block.into_iter().flat_map(Sparse::entries).map(move |(i, j, &value)| (size + i, left + j, value))
+    });
+    Sparse::from_entries(2 * size, 2 * size, (0..size).map(|i| (i, size + i, identity)).chain(lower))
+}
+
+impl Eigenproblem {
+    pub fn from_term(term: &Term, region: Region, field: Field) -> Self {
+        Self { matrix: term.scaled(), input: term.scaled_rounding(), region, field }
+    }
+
+    /// For u and u_t together. The velocity is measured in the fastest frequency, so that both have one size.
+    pub fn in_first_order_form(stiffness: &Term, damping: &Term, region: Region, field: Field) -> Self {
+        let matrix = stiffness.scaled();
+        let size = matrix.rows();
+        let frequency = if matrix.norm() > 0.0 { matrix.norm().sqrt() } else { 1.0 };
+        let of_stiffness = stiffness.scaled_rounding().map(|input| input.bounds.scaled(frequency.recip()));
+        let of_damping = damping.scaled_rounding().map(|input| input.bounds);
+        let precisions = [stiffness.rounding, damping.rounding].into_iter().flatten().map(|input| input.precision);
+        let input = precisions.reduce(Precision::coarser).map(|precision| Rounding {
+            precision,
+            bounds: first_order_form(0.0, of_stiffness.as_ref(), of_damping.as_ref(), size),
+        });
+        let matrix =
+            first_order_form(frequency, Some(&matrix.scaled(frequency.recip())), Some(&damping.scaled()), size);
+        Self { matrix, input, region, field }
+    }
+}
+
+/// Whether the conjugate of this eigenpair of a real form is the one to report.
+///
+/// Of a real matrix's two, that is the one above the real axis. A complex matrix has only one: its
+/// vector's imaginary parts are −i times the real ones.
+pub fn needs_conjugate(field: Field, value: Complex64, vector: &[Complex64]) -> bool {
+    if field.has_conjugate_pairs() {
+        return value.im < 0.0;
+    }
+    vector.chunks(2).map(|parts| (parts[0].conj() * parts[1]).im).sum::<f64>() > 0.0
+}
