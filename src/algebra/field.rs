@@ -3,6 +3,9 @@
 //! Each entry a + bi becomes the block [[a, −b], [b, a]]. The real form has the same solutions and the
 //! same energy, and its eigenvalues are those of the complex matrix with their conjugates.
 
+use faer::Mat;
+use num_complex::Complex64;
+
 use super::Sparse;
 
 /// Whether a real matrix stands for itself, or is the real form of a complex one.
@@ -45,4 +48,19 @@ pub fn parts(matrix: &Sparse) -> [Sparse; 2] {
             |i: usize| matrix.row(2 * i + part).filter(|entry| entry.0 % 2 == 0).map(|(j, &value)| (j / 2, value));
         Sparse::from_rows(matrix.columns() / 2, (0..matrix.rows() / 2).map(row))
     })
+}
+
+/// The real form of a real matrix, taken as a complex one.
+pub fn as_complex(matrix: &Sparse) -> Sparse {
+    let row = |i: usize| matrix.row(i / 2).map(move |(j, &value)| (2 * j + i % 2, value));
+    Sparse::from_rows(2 * matrix.columns(), (0..2 * matrix.rows()).map(row))
+}
+
+/// The complex matrix that a real form stands for.
+pub fn to_dense_complex(matrix: &Sparse) -> Mat<Complex64> {
+    let mut dense = Mat::<Complex64>::zeros(matrix.rows() / 2, matrix.columns() / 2);
+    for (i, j, &value) in matrix.entries().filter(|entry| entry.1 % 2 == 0) {
+        dense[(i / 2, j / 2)] += if i % 2 == 0 { Complex64::ONE } else { Complex64::I } * value;
+    }
+    dense
 }

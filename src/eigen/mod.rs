@@ -2,13 +2,16 @@
 
 pub mod balance;
 pub mod blocks;
+pub mod complex_qr;
 pub mod faer_solvers;
 pub mod filter;
 pub mod follow;
 pub mod krylov;
+pub mod lanczos;
 mod near_zero;
 mod product;
 mod qr;
+pub mod resolvent;
 mod route;
 pub mod schur;
 mod skew;

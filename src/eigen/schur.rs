@@ -46,6 +46,10 @@ impl Schur {
         Ok(Self { triangle, basis })
     }
 
+    pub fn into_triangle(self) -> Mat<Complex64> {
+        self.triangle
+    }
+
     pub fn eigenvalues(&self) -> Vec<Complex64> {
         self.triangle.diagonal().column_vector().iter().copied().collect()
     }

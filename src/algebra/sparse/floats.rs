@@ -69,6 +69,15 @@ impl Sparse {
         }
     }
 
+    /// [[this, 0], [0, `other`]]
+    pub fn beside(&self, other: &Self) -> Self {
+        let row = |i: usize| {
+            let (matrix, i, left) = if i < self.rows() { (self, i, 0) } else { (other, i - self.rows(), self.columns) };
+            matrix.row(i).map(move |(j, &value)| (left + j, value))
+        };
+        Self::from_rows(self.columns + other.columns, (0..self.rows() + other.rows()).map(row))
+    }
+
     /// The entries on and above the diagonal.
     pub fn upper_triangle(&self) -> Self {
         let row = |i: usize| self.row(i).filter(move |entry| entry.0 >= i).map(|(j, &value)| (j, value));
