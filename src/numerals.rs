@@ -25,6 +25,7 @@ pub fn short(value: f64) -> String {
         format!("{rounded:e}")
     }
 }
+
 /// A complex number, or its real part if that is all.
 pub fn complex(value: Complex64) -> String {
     if value.im == 0.0 {
@@ -32,4 +33,20 @@ pub fn complex(value: Complex64) -> String {
     } else {
         format!("{} {} {}i", number(value.re), if value.im > 0.0 { '+' } else { '-' }, number(value.im.abs()))
     }
+}
+
+/// Five significant digits that do not exceed the value, for a limit that people will type.
+pub fn number_below(value: f64) -> String {
+    // A value that is short but for rounding keeps its digits.
+    const ROUNDING: f64 = 5e-12;
+    if !value.is_normal() {
+        return number(value);
+    }
+    let unit = 10f64.powf(value.log10().floor() - 4.0);
+    number((value * (1.0 + ROUNDING) / unit).floor() * unit)
+}
+
+/// An amplification, to the three digits that its measurement supports.
+pub fn factor(value: f64) -> String {
+    short(format!("{value:.2e}").parse().unwrap_or(value))
 }

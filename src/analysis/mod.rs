@@ -14,6 +14,9 @@ pub mod spectrum;
 // Is there a growing mode, at real size?
 mod search;
 
+// How far does a stable solution grow on the way?
+pub mod growth;
+
 // Which steps are safe?
 pub mod time_step;
 

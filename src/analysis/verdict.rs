@@ -4,8 +4,11 @@ use num_complex::Complex64;
 
 use super::energy::production::Mode;
 use super::energy::{Energy, Estimate};
+use super::growth::Transient;
+use super::growth::pseudospectra::Pseudospectra;
 use super::operator::error_model::ROUNDING;
 use super::spectrum::finding::Examined;
+use super::time_step::Steps;
 use super::time_step::eigenvalue_limit::StepLimit;
 use super::time_step::integrator::Method;
 use crate::algebra::largest;
@@ -62,6 +65,14 @@ pub enum Grounds {
 }
 
 impl Grounds {
+    /// The rate of the mode that was shown to grow.
+    pub fn growth_rate(self) -> Option<f64> {
+        match self {
+            Self::GrowingEigenvalue(found) | Self::GrowingMode(found) => Some(found.value.re),
+            _ => None,
+        }
+    }
+
     pub fn verdict(self) -> Verdict {
         match self {
             Self::Energy | Self::EnergyAndSearch | Self::SoundSpectrum { .. } | Self::ToleratedEigenvalue(_) => {
@@ -82,8 +93,13 @@ pub struct Analysis {
     pub spectrum: Option<Spectrum>,
     /// The decisive mode of an unstable setup, where it was asked for.
     pub mode: Option<Mode>,
-    /// The largest stable step, where it was asked for and could be found.
-    pub step_limit: Option<StepLimit>,
+    /// How far solutions grow on the way, where no energy estimate rules that out or a picture was asked for.
+    pub transient: Option<Transient>,
+    /// The time steps of a stable setup, where they were asked for.
+    pub steps: Option<Steps>,
+    /// For pictures: the corners of the numerical range, and the pseudospectra.
+    pub range: Vec<Complex64>,
+    pub pseudospectra: Option<Pseudospectra>,
     /// The growth that the user accepts.
     pub given_tolerance: Option<f64>,
 }
@@ -182,6 +198,15 @@ impl Analysis {
     /// In a stable setup, a real part above the tolerance can only be the rounding of stiffer rows.
     pub fn is_flagged(&self, eigenvalue: Complex64) -> bool {
         self.verdict() != Verdict::Stable && eigenvalue.re > self.tolerance().max(ROUNDING * eigenvalue.im.abs())
+    }
+
+    pub fn step_limit(&self) -> Option<StepLimit> {
+        self.steps?.limit
+    }
+
+    /// The growth on the way of a stable setup.
+    pub fn transient_growth(&self) -> Option<&Transient> {
+        self.transient.as_ref().filter(|_| self.verdict() == Verdict::Stable)
     }
 
     /// The largest Δt/h_R for classical RK4, if the setup is stable.

@@ -61,6 +61,9 @@ impl Case {
                     .map(Method::Own)
                     .or(options.integrator.map(Method::Named))
                     .or(options.dt.map(|_| Method::default())),
+                step: options.dt.map(|dt| dt.0),
+                max_growth: options.max_growth.map(|factor| factor.0),
+                pictures: Default::default(),
             },
             expect: options.expect.unwrap_or_default(),
             variable: reader.variable,

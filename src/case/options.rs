@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::declare::{Declaration, Flag, Role, options};
-use super::value::{Expect, Kind, Length, NonNegative, Points, Share, Value};
+use super::value::{Expect, Factor, Kind, Length, NonNegative, Points, Share, Value};
 use crate::analysis::operator::equation::System;
 use crate::analysis::time_step::integrator::Integrator;
 use crate::analysis::time_step::polynomial::Polynomial;
@@ -94,7 +94,9 @@ options! {
     Polynomial = "polynomial" => polynomial: Polynomial, TimeStep,
         rivals[Integrator];
     Dt = "dt" => dt: Length, TimeStep,
-        Flag::common("STEP", "Your unscaled time step; `gate` fails a case if it is above the largest stable one");
+        Flag::common("STEP", "Your unscaled time step; `gate` fails a case if such steps are unstable or amplify by more than 100");
+    MaxGrowth = "max-growth" => max_growth: Factor, Analysis,
+        Flag::rare("FACTOR", "`gate` fails a case if a solution grows by more than this before it decays [default: no limit]");
     Tolerance = "tolerance" => tolerance: NonNegative, Analysis,
         Flag::rare("X", "Flag scaled real parts above this [default: what rounding could cause]");
     Solver = "solver" => solver: Solver, Analysis,

@@ -133,6 +133,7 @@ numbers! {
     // The bound only keeps the count of unknowns from overflowing. The real limits come later.
     Points(usize): "a whole number of points per side, below 100000000", |n| n.fract() == 0.0 && (0.0..1e8).contains(&n);
     NonNegative(f64): "a number from 0 to 1e30", |x| (0.0..=LARGEST_VALUE).contains(&x);
+    Factor(f64): "a factor from 1 to 1e299", |x| (1.0..=1e299).contains(&x);
     Length(f64): "a number from 1e-100 to 1e100", |x| (1e-100..=1e100).contains(&x);
 }
 

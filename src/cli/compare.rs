@@ -9,6 +9,7 @@ use crate::analysis::questions::Depth;
 use crate::case::options::Key;
 use crate::error::Result;
 use crate::formats::output::{Batch, folder_name, prepare_folder};
+use crate::report::plot::spectrum::Overlay;
 use crate::report::summary::Summary;
 use crate::report::{plot, tables, terminal};
 
@@ -35,9 +36,11 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
-    let cases = selection::many(selection::sources(&arguments.cases, &arguments.flags), &arguments.flags, MOST_SETUPS)?;
+    let mut cases =
+        selection::many(selection::sources(&arguments.cases, &arguments.flags), &arguments.flags, MOST_SETUPS)?;
     schedule::refuse_oversize(&cases, Depth::Spectrum)?;
     let overlay = arguments.pictures.overlay();
+    cases.iter_mut().for_each(|one| one.case.settings.pictures.numerical_range = overlay != Overlay::Nothing);
     let folder = arguments
         .pictures
         .out

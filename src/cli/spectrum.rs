@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use super::console::{self, Console};
 use super::flags::Flags;
 use super::{Status, schedule, selection};
-use crate::analysis::questions::Depth;
+use crate::analysis::questions::{self, Depth};
 use crate::error::Result;
 use crate::formats::output::{Batch, prepare_folder};
 use crate::report::plot::spectrum::Overlay;
@@ -23,6 +23,12 @@ pub struct Arguments {
     case: Option<PathBuf>,
     #[command(flatten)]
     pictures: Pictures,
+    /// Draw how far a solution can grow against time, and the start that grows most
+    #[arg(long)]
+    growth: bool,
+    /// Draw the contours of the smallest singular value of S − zI
+    #[arg(long)]
+    pseudospectra: bool,
     #[command(flatten)]
     flags: Flags,
 }
@@ -32,10 +38,10 @@ pub struct Pictures {
     /// Where to write [default: a folder under output/ named after the setup]
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
-    /// Draw classical RK4's stability region over the spectrum
+    /// Draw classical RK4's stability region and the numerical range over the spectrum
     #[arg(long)]
     rk4: bool,
-    /// Draw the stability region of --integrator, at --dt or else at the largest stable step
+    /// The same for --integrator, at --dt or else at the safe step
     #[arg(long, conflicts_with = "rk4")]
     region: bool,
 }
@@ -53,9 +59,14 @@ impl Pictures {
 }
 
 pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
-    let selected = selection::one(arguments.case, &arguments.flags)?;
-    schedule::refuse_oversize(std::slice::from_ref(&selected), Depth::Spectrum)?;
+    let mut selected = selection::one(arguments.case, &arguments.flags)?;
     let overlay = arguments.pictures.overlay();
+    selected.case.settings.pictures = questions::Pictures {
+        growth: arguments.growth,
+        numerical_range: overlay != Overlay::Nothing,
+        pseudospectra: arguments.pseudospectra,
+    };
+    schedule::refuse_oversize(std::slice::from_ref(&selected), Depth::Spectrum)?;
     let folder = arguments.pictures.out.unwrap_or_else(|| selected.folder(&arguments.flags));
     prepare_folder(&folder)?;
     let study = schedule::study(&selected, Depth::Spectrum, console)?;
@@ -81,5 +92,16 @@ pub fn stage(batch: &mut Batch, folder: &Path, study: &Study, overlay: Overlay) 
         has_spectrum.then(|| plot::spectrum::draw(std::slice::from_ref(study), overlay)).as_ref(),
     )?;
     plot::save(batch, folder, "mode", plot::mode::draw(study).as_ref())?;
+    let transient = study.analysis.transient.as_ref().filter(|_| study.case.settings.pictures.growth);
+    match transient {
+        Some(found) => batch.stream(folder.join("growth.csv"), |out| tables::growth(out, found, study.scale))?,
+        None => batch.discard(folder.join("growth.csv")),
+    }
+    plot::save(batch, folder, "growth", transient.and_then(|_| plot::growth::draw(study)).as_ref())?;
+    match &study.analysis.pseudospectra {
+        Some(found) => batch.stream(folder.join("pseudospectra.csv"), |out| tables::pseudospectra(out, found))?,
+        None => batch.discard(folder.join("pseudospectra.csv")),
+    }
+    plot::save(batch, folder, "pseudospectra", plot::pseudospectra::draw(study).as_ref())?;
     batch.add(folder.join("report.json"), console::json(&Summary::collect(study)))
 }

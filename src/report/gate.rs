@@ -3,10 +3,11 @@
 use super::style::{BAD, DOUBTFUL, GOOD, columns, indented, paint};
 use super::summary::Summary;
 use super::terminal::{judged_matrix, largest_real, time_step, verdict};
+use crate::analysis::growth::LARGE_GROWTH;
 use crate::analysis::verdict::Evidence;
-use crate::numerals::number;
-use crate::study::causes::{self, Explanation};
-use crate::study::{Grade, Outcome, Study};
+use crate::numerals::{factor, number};
+use crate::study::causes::Explanation;
+use crate::study::{Grade, Outcome, Study, steps, transient};
 
 /// The verdict and what it rests on, in a few words.
 pub fn headline(study: &Study, summary: &Summary) -> String {
@@ -17,10 +18,14 @@ pub fn headline(study: &Study, summary: &Summary) -> String {
         (.., Some(mode)) => format!("by a mode with the real part {}", number(mode.scaled_re)),
         _ => "after a search that found no growing mode".into(),
     };
+    let large_growth =
+        summary.transient_growth.as_ref().map(|found| found.factor).filter(|&growth| growth > LARGE_GROWTH);
     let notes = [
         summary.input_digits.map(|digits| format!(", to the {digits} digits given")),
         summary.tolerated.as_ref().map(|_| ", only thanks to the tolerance".into()),
+        large_growth.map(|growth| format!("; solutions can first grow by {}", factor(growth))),
         time_step(summary).map(|step| format!("; {step}")),
+        summary.step_growth.map(|growth| format!("; the given steps amplify by {}", factor(growth))),
         study.case.setup.matrix().map(|_| format!("; M is {}", judged_matrix(summary))),
     ];
     format!("{equation}{} {grounds}{}", verdict(summary), notes.into_iter().flatten().collect::<String>())
@@ -30,10 +35,16 @@ pub fn headline(study: &Study, summary: &Summary) -> String {
 pub fn details(study: &Study, summary: &Summary) -> Vec<(&'static str, String)> {
     let has_passed = Grade::assess(study) == Grade::Passed;
     let expected = (!study.case.expect.is_met_by(summary.verdict)).then(|| ("Expected", study.case.expect.to_string()));
-    // Where only the time step is at fault, the reasons for stability would be in the way.
-    let of_step = causes::of_time_step(study).filter(|_| expected.is_none() && summary.tolerated.is_none());
-    let Explanation { why, remedy } =
-        of_step.unwrap_or_else(|| Explanation { why: summary.why.clone(), remedy: summary.remedy.clone() });
+    // Where only the growth or the time step is at fault, the reasons for stability would be in the way.
+    let parts =
+        [(Grade::for_growth(study), transient::explain(study)), (Grade::for_step(study), steps::explain(study))];
+    let faults: Vec<Explanation> =
+        parts.into_iter().filter(|part| part.0 != Grade::Passed).filter_map(|part| part.1).collect();
+    let Explanation { why, remedy } = if faults.is_empty() || expected.is_some() || summary.tolerated.is_some() {
+        Explanation { why: summary.why.clone(), remedy: summary.remedy.clone() }
+    } else {
+        Explanation::joined(faults)
+    };
     let all = expected.into_iter().chain([("Why", why)]).chain(remedy.map(|remedy| ("Remedy", remedy)));
     all.filter(|_| !has_passed || summary.tolerated.is_some()).collect()
 }

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use crate::algebra::largest;
 use crate::algebra::precision::Precision;
+use crate::analysis::growth::curve::Ending;
 use crate::analysis::spectrum::finding::Accuracy;
 use crate::analysis::time_step::eigenvalue_limit::Basis;
 use crate::analysis::verdict::{Evidence, Verdict};
@@ -39,8 +40,13 @@ pub struct Summary {
     pub rk4_max_step: Option<f64>,
     pub integrator: &'static str,
     pub dt: Option<f64>,
+    pub safe_dt: Option<f64>,
     pub max_dt: Option<f64>,
     pub max_dt_from: Option<Basis>,
+    /// The largest amplification by steps of length `dt`, and after how many.
+    pub step_growth: Option<f64>,
+    pub step_growth_after: Option<u64>,
+    pub transient_growth: Option<TransientGrowth>,
     pub decisive_eigenvalue: Option<Decisive>,
     pub doubling_time: Option<f64>,
     pub energy_source: Option<String>,
@@ -50,6 +56,15 @@ pub struct Summary {
     pub why: String,
     pub remedy: Option<String>,
     pub warnings: Vec<String>,
+}
+
+/// Its times are unscaled.
+#[derive(Serialize)]
+pub struct TransientGrowth {
+    pub factor: f64,
+    pub time: f64,
+    pub followed_until: f64,
+    pub ending: Ending,
 }
 
 #[derive(Serialize)]
@@ -66,6 +81,7 @@ impl Summary {
         let analysis = &study.analysis;
         let (values, spectrum) = (analysis.eigenvalues(), analysis.spectrum.as_ref());
         let growing = analysis.decisive().filter(|_| analysis.verdict() == Verdict::Unstable);
+        let amplification = analysis.steps.and_then(|steps| steps.given?.amplification());
         let explanation = explanation::explain(study);
         Self {
             name: study.name.clone(),
@@ -89,8 +105,17 @@ impl Summary {
             rk4_max_step: analysis.rk4_max_step(),
             integrator: study.case.settings.method.clone().unwrap_or_default().name(),
             dt: study.case.options.dt.map(|dt| dt.0),
+            safe_dt: study.safe_dt(),
             max_dt: study.max_dt(),
-            max_dt_from: analysis.step_limit.map(|limit| limit.basis),
+            max_dt_from: analysis.step_limit().map(|limit| limit.basis),
+            step_growth: amplification.map(|found| found.factor),
+            step_growth_after: amplification.map(|found| found.steps),
+            transient_growth: analysis.transient_growth().map(|found| TransientGrowth {
+                factor: found.peak.factor,
+                time: found.peak.time * study.scale,
+                followed_until: found.samples.last().map_or(0.0, |last| last.time * study.scale),
+                ending: found.ending,
+            }),
             decisive_eigenvalue: analysis.decisive().map(|examined| {
                 let Accuracy { residual, condition, .. } = examined.accuracy;
                 Decisive {

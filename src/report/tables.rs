@@ -3,6 +3,9 @@
 use std::io::{self, Write};
 
 use super::summary::Summary;
+use crate::analysis::growth::Transient;
+use crate::analysis::growth::curve::Sample;
+use crate::analysis::growth::pseudospectra::Pseudospectra;
 use crate::study::Study;
 
 fn float(value: f64) -> String {
@@ -33,6 +36,18 @@ pub fn eigenvalues(out: &mut dyn Write, study: &Study) -> io::Result<()> {
     write(out, &["re", "im", "scaled_re", "scaled_im", "unstable"], rows)
 }
 
+/// `scale` is h_R.
+pub fn growth(out: &mut dyn Write, transient: &Transient, scale: f64) -> io::Result<()> {
+    let samples = [Sample { time: 0.0, factor: 1.0 }].into_iter().chain(transient.samples.iter().copied());
+    write(out, &["time", "factor"], samples.map(|sample| [sample.time * scale, sample.factor].map(float)))
+}
+
+pub fn pseudospectra(out: &mut dyn Write, found: &Pseudospectra) -> io::Result<()> {
+    let points = found.real.iter().flat_map(|&x| found.imaginary.iter().map(move |&y| (x, y)));
+    let rows = points.zip(&found.smallest).map(|((x, y), &smallest)| [x, y, smallest].map(float));
+    write(out, &["scaled_re", "scaled_im", "sigma_min"], rows)
+}
+
 pub fn comparison(out: &mut dyn Write, summaries: &[Summary]) -> io::Result<()> {
     let header = [
         "name",
@@ -51,6 +66,7 @@ pub fn comparison(out: &mut dyn Write, summaries: &[Summary]) -> io::Result<()> 
         "rk4_max_step",
         "integrator",
         "max_dt",
+        "safe_dt",
     ];
     // The cells come from the JSON form, so that the two cannot disagree.
     let row = |summary: &Summary| {

@@ -9,8 +9,8 @@ use crate::analysis::time_step::eigenvalue_limit::Basis;
 use crate::analysis::verdict::Evidence;
 use crate::eigen::Route;
 use crate::error::printable;
-use crate::numerals::{complex, number, rough};
-use crate::study::Study;
+use crate::numerals::{complex, factor, number, number_below, rough};
+use crate::study::{Study, transient};
 
 const RIGHTMOST_SHOWN: usize = 4;
 
@@ -97,7 +97,10 @@ pub fn spectrum(study: &Study) -> String {
     lines.extend(summary.energy_source.clone().map(|source| ("energy is produced", source)));
     lines.push(("energy rate", format!("{} ({holds})", number(summary.energy_rate))));
     lines.extend(summary.spectral_radius.map(|radius| ("spectral radius", number(radius))));
-    lines.extend(time_step(&summary).map(|step| ("largest time step", step)));
+    lines.extend(study.analysis.transient_growth().map(|found| {
+        ("growth on the way", if found.peak.time == 0.0 { "none".into() } else { transient::peak(found, study.scale) })
+    }));
+    lines.extend(time_steps(&summary));
     lines.extend(summary.solver.map(|solver| ("solver", route(solver).into())));
     lines.extend(summary.variable.as_ref().map(|_| ("M is", judged_matrix(&summary))));
     lines.push(("scaled by", format!("h_R = {}", number(summary.h_fine))));
@@ -114,7 +117,7 @@ pub fn comparison(studies: &[Study], summaries: &[Summary]) -> String {
         "flagged",
         "energy rate",
         "radius",
-        "RK4 step",
+        "safe step",
         "solver",
     ])];
     rows.extend(studies.iter().zip(summaries).map(|(study, summary)| {
@@ -126,7 +129,7 @@ pub fn comparison(studies: &[Study], summaries: &[Summary]) -> String {
             or_dash(summary.unstable_count, |count| count.to_string()),
             number(summary.energy_rate),
             or_dash(summary.spectral_radius, number),
-            or_dash(summary.rk4_max_step, number),
+            or_dash(summary.safe_dt.filter(|step| step.is_finite()), |step| number_below(step / summary.h_fine)),
             or_dash(summary.solver, |route| route.to_string()),
         ]
     }));
@@ -147,13 +150,43 @@ fn explanation(summary: &Summary) -> String {
     summary.remedy.iter().fold(summary.why.clone(), |why, remedy| why + " " + remedy)
 }
 
-/// The largest stable step, in words.
-pub fn time_step(summary: &Summary) -> Option<String> {
-    let (step, name) = (summary.max_dt.filter(|step| step.is_finite())?, summary.integrator);
+/// A step that is printed is never above the limit that it stands for.
+fn bound_on_step(summary: &Summary, step: f64) -> String {
+    let scaled =
+        if summary.h_fine == 1.0 { String::new() } else { format!(" = {} h_R", number_below(step / summary.h_fine)) };
+    format!("dt ≤ {}{scaled}", number_below(step))
+}
+
+/// The safe step and the eigenvalues' limit, each with its label.
+fn time_steps(summary: &Summary) -> Vec<(&'static str, String)> {
+    let (name, most) = (summary.integrator, summary.max_dt.filter(|step| step.is_finite()));
+    if most == Some(0.0) {
+        return vec![("time step", format!("no step is stable with {name}"))];
+    }
+    let safe = match summary.safe_dt {
+        Some(0.0) => Some(format!("none is proved with {name}")),
+        Some(step) => step.is_finite().then(|| format!("{} with {name}", bound_on_step(summary, step))),
+        None => most.map(|_| "none is proved, as that needs an energy estimate".into()),
+    };
     let about = if summary.max_dt_from == Some(Basis::Estimate) { ", an estimate" } else { "" };
-    Some(if step == 0.0 {
-        format!("no step is stable with {name}")
-    } else {
-        format!("dt ≤ {} = {} h_R with {name}{about}", number(step), number(step / summary.h_fine))
-    })
+    let most = most
+        .filter(|_| summary.safe_dt != most)
+        .map(|step| format!("{} with {name}{about}", bound_on_step(summary, step)));
+    let measured = summary.step_growth.zip(summary.step_growth_after);
+    let measured = measured.map(|(growth, steps)| format!("by a factor of {}, after {steps} steps", factor(growth)));
+    let lines = [("safe time step", safe), ("eigenvalues allow", most), ("your steps amplify", measured)];
+    lines.into_iter().filter_map(|(label, text)| Some((label, text?))).collect()
+}
+
+/// The step to use, in a few words.
+pub fn time_step(summary: &Summary) -> Option<String> {
+    let name = summary.integrator;
+    match (summary.safe_dt.filter(|step| step.is_normal()), summary.max_dt) {
+        (Some(safe), _) => Some(format!("{} is safe with {name}", bound_on_step(summary, safe))),
+        (None, Some(0.0)) => Some(format!("no step is stable with {name}")),
+        (None, Some(most)) if most.is_finite() => {
+            Some(format!("the eigenvalues allow {} with {name}", bound_on_step(summary, most)))
+        }
+        _ => None,
+    }
 }

@@ -1,8 +1,6 @@
 //! The conditions of an energy estimate that a setup fails, and what would mend each.
 
-use super::run::Study;
 use crate::analysis::energy::Fault;
-use crate::analysis::verdict::Verdict;
 use crate::model::scheme::{Coupling, MOST_POINTS, Scheme};
 use crate::numerals::{number, short};
 use crate::operators::audit::{Audit, Suspect};
@@ -162,29 +160,6 @@ pub fn of_wave(fault: &Fault) -> Explanation {
         }
     };
     Explanation { why, remedy: Some(remedy.into()) }
-}
-
-/// What is wrong with the time step of a stable setup, if the user asked about it.
-pub fn of_time_step(study: &Study) -> Option<Explanation> {
-    let name = study.case.settings.method.as_ref().filter(|_| study.analysis.verdict() == Verdict::Stable)?.name();
-    let (why, remedy) = match (study.max_dt(), study.case.options.dt) {
-        (None, _) => (
-            format!(
-                "The largest step of {name} depends on eigenvalues near the imaginary axis, and so needs the whole spectrum."
-            ),
-            "Find it on a smaller grid, or use an integrator such as rk4.".into(),
-        ),
-        (Some(0.0), _) => (
-            format!("No time step is stable with {name}, whose stability region holds no part of the imaginary axis."),
-            "Use an integrator such as ssprk33 or rk4.".into(),
-        ),
-        (Some(most), Some(dt)) if dt.0 > most => (
-            format!("The time step {} is too large for {name}.", short(dt.0)),
-            format!("Keep dt below {}.", number(most)),
-        ),
-        _ => return None,
-    };
-    Some(Explanation { why, remedy: Some(remedy) })
 }
 
 /// Rows as a few ranges, counted from 1.

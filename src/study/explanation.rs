@@ -2,7 +2,7 @@
 
 use super::causes::{self, Explanation, faults};
 use super::run::Study;
-use super::tolerance;
+use super::{steps, tolerance, transient};
 use crate::analysis::energy::{Estimate, Fault};
 use crate::analysis::operator::equation::EnergyKind;
 use crate::analysis::spectrum::finding::{Doubt, Examined, Finding};
@@ -32,7 +32,8 @@ pub fn explain(study: &Study) -> Explanation {
         let why = "M has a null space, as with Neumann or periodic sides. There u can drift linearly in time, which counts as stable.";
         parts.push(Explanation::fact(why));
     }
-    parts.extend(causes::of_time_step(study));
+    parts.extend(transient::explain(study));
+    parts.extend(steps::explain(study));
     parts.extend(study.conditions.as_ref().and_then(causes::loses_constants));
     if let Some(precision) = study.rounding {
         parts.push(Explanation::fact(format!("The input is rounded, and is judged {precision}.")));

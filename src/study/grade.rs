@@ -1,15 +1,17 @@
 //! Whether a study came out as its case expects.
 
 use super::run::Study;
+use crate::analysis::growth::curve::Ending;
+use crate::analysis::time_step::GivenStep;
 use crate::analysis::verdict::Verdict;
 use crate::error::Error;
 
-/// How a case came out in `gate`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// How a case came out in `gate`, from best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Grade {
     Passed,
-    Failed,
     Undecided,
+    Failed,
 }
 
 impl Grade {
@@ -17,12 +19,33 @@ impl Grade {
         match study.analysis.verdict() {
             Verdict::Undecided => Self::Undecided,
             verdict if !study.case.expect.is_met_by(verdict) => Self::Failed,
-            Verdict::Stable => match (study.case.options.dt, study.max_dt()) {
-                (Some(_), None) => Self::Undecided,
-                (Some(dt), Some(most)) if dt.0 > most => Self::Failed,
-                _ => Self::Passed,
-            },
+            _ => Self::for_step(study).max(Self::for_growth(study)),
+        }
+    }
+
+    pub fn for_step(study: &Study) -> Self {
+        match study.analysis.steps.and_then(|steps| steps.given) {
+            None | Some(GivenStep::Proved) => Self::Passed,
+            Some(GivenStep::PastLimit(_)) => Self::Failed,
+            Some(GivenStep::Measured(measured)) => Self::for_measurement(measured.is_too_large(), measured.ending),
+        }
+    }
+
+    pub fn for_growth(study: &Study) -> Self {
+        match (study.analysis.transient_growth(), study.case.settings.max_growth) {
+            (Some(found), Some(most)) => Self::for_measurement(found.peak.factor > most, found.ending),
             _ => Self::Passed,
+        }
+    }
+
+    /// A measurement is a lower bound, and passes only if it had stopped rising.
+    fn for_measurement(is_too_large: bool, ending: Ending) -> Self {
+        if is_too_large {
+            Self::Failed
+        } else if ending.is_open() {
+            Self::Undecided
+        } else {
+            Self::Passed
         }
     }
 }

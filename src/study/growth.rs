@@ -36,6 +36,11 @@ pub enum Places {
 type Coordinate<'a> = (&'a str, &'a dyn Fn(usize) -> f64);
 
 impl Growth {
+    /// A state with these squared magnitudes, of which nothing else is known.
+    pub fn lay_out_state(case: &Case, squares: &[f64]) -> Self {
+        Self::lay_out(case, &Mode { squares: squares.to_vec(), production: vec![0.0; squares.len()] })
+    }
+
     pub fn lay_out(case: &Case, mode: &Mode) -> Self {
         let (mut squares, mut production) = (mode.squares.clone(), mode.production.clone());
         let grid = case.setup.scheme().map(|scheme| scheme.grid());

@@ -7,8 +7,10 @@ pub mod growth;
 pub mod label;
 pub mod phrases;
 mod run;
+pub mod steps;
 mod suspicion;
 mod tolerance;
+pub mod transient;
 
 pub use grade::{Broken, Grade, Outcome};
 pub use run::{Study, memory_needed, refuse_oversize};

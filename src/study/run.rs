@@ -3,9 +3,10 @@
 use std::time::Instant;
 
 use super::growth::Growth;
-use super::suspicion;
+use super::{suspicion, transient};
 use crate::algebra::Progress;
 use crate::algebra::precision::Precision;
+use crate::analysis::growth::pseudospectra;
 use crate::analysis::questions::{Depth, analyse};
 use crate::analysis::spectrum::finding::{Doubt, Finding};
 use crate::analysis::verdict::Analysis;
@@ -38,6 +39,9 @@ pub fn refuse_oversize(case: &Case, depth: Depth) -> Result<()> {
     if depth == Depth::Spectrum && case.settings.solver != Solver::Search {
         eigen::refuse_oversize(case.setup.eigenproblem_size())?;
     }
+    if case.settings.pictures.pseudospectra {
+        pseudospectra::refuse_oversize(case.setup.matrix().map_or(case.setup.unknowns(), pseudospectra::rows_of))?;
+    }
     case.setup.scheme().map_or(Ok(()), Scheme::refuse_unassemblable)
 }
 
@@ -51,7 +55,12 @@ pub fn memory_needed(case: &Case) -> f64 {
 impl Study {
     /// The largest unscaled time step, where it is known.
     pub fn max_dt(&self) -> Option<f64> {
-        self.analysis.step_limit.map(|limit| limit.step * self.scale)
+        self.analysis.step_limit().map(|limit| limit.step * self.scale)
+    }
+
+    /// The largest unscaled time step that is proved safe.
+    pub fn safe_dt(&self) -> Option<f64> {
+        self.analysis.steps?.safe.map(|step| step * self.scale)
     }
 
     pub fn new(name: String, case: Case, depth: Depth, progress: Progress) -> Result<Self> {
@@ -77,8 +86,9 @@ impl Study {
             .into_iter()
             .chain(of_norm)
             .reduce(Precision::coarser);
-        let (scale, warnings) =
-            (operator.scale, suspicion::look_for_wave(&case, &analysis, progress)?.into_iter().collect());
+        let scale = operator.scale;
+        let warnings = [suspicion::look_for_wave(&case, &analysis, progress)?, transient::warning(&analysis, scale)];
+        let warnings = warnings.into_iter().flatten().collect();
         drop(operator);
         Ok(Self {
             name,

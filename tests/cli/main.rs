@@ -5,6 +5,7 @@ mod derivatives;
 mod design;
 mod formats;
 mod gate;
+mod growth;
 mod outputs;
 mod own_files;
 mod public_pairs;

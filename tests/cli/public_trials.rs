@@ -83,6 +83,23 @@ fn the_matrix_that_is_meant_is_judged_in_a_workspace() {
 
 #[test]
 #[ignore = "needs SBPSTAB_TRIALS"]
+fn time_steps_get_their_grades() {
+    let sandbox = with_files("steps");
+    for (flags, status) in [
+        ("upwind_inflow.mat --integrator euler --dt 1", 0),
+        ("upwind_inflow.mat --integrator euler --dt 1.5", 1),
+        ("upwind_inflow.mat --dt 1.39", 0),
+        ("upwind_inflow.mat --dt 2.5", 1),
+        ("diffusion.mat --integrator euler --dt 0.25", 0),
+    ] {
+        assert_eq!(sandbox.run(&format!("gate --matrix {flags}")).status, status, "{flags}");
+    }
+    let slow = with_files("small").json("spectrum --matrix slow-beside-stiff.csv --integrator euler");
+    assert!(is_near(&slow["max_dt"], 2e-9), "{slow}");
+}
+
+#[test]
+#[ignore = "needs SBPSTAB_TRIALS"]
 fn real_systems_get_their_verdicts() {
     let sandbox = with_files("systems");
     for (file, growth) in [

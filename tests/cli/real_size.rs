@@ -76,7 +76,10 @@ fn the_gate_fails_a_step_that_is_too_large_and_gives_the_limit() {
         let [below, above] =
             [0.99, 1.01].map(|share| sandbox.run(&format!("gate {setup} --integrator ssprk33 --dt {}", share * limit)));
         assert!(below.status == 0 && above.status == 1 && above.out.contains("too large"), "{}", above.out);
-        assert_eq!(above.out.contains("an estimate"), basis == "estimate");
+        assert!(
+            (0.98..=1.0).contains(&(float(&case["safe_dt"]) / limit)) && above.out.contains("proved safe"),
+            "{case}"
+        );
     }
 }
 

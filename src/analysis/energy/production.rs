@@ -33,9 +33,7 @@ impl Mode {
                 production.iter_mut().zip(gains).for_each(|(total, gain)| *total += gain);
             }
         }
-        let squares = u.iter().zip(&operator.norm).map(|(u, weight)| u.norm_sqr() / weight).collect();
-        let by_unknown =
-            |values: Vec<f64>| values.chunks(operator.field.width()).map(|parts| parts.iter().sum()).collect();
-        Self { squares: by_unknown(squares), production: by_unknown(production) }
+        let squares = operator.squares_by_unknown(u.iter().map(Complex64::norm_sqr));
+        Self { squares, production: operator.summed_by_unknown(&production) }
     }
 }

@@ -31,19 +31,26 @@ impl Eigenproblem {
     }
 
     /// For u and u_t together. The velocity is measured in the fastest frequency, so that both have one size.
-    pub fn in_first_order_form(stiffness: &Term, damping: &Term, region: Region, field: Field) -> Self {
+    pub fn in_first_order_form(stiffness: &Term, damping: Option<&Term>, region: Region, field: Field) -> Self {
         let matrix = stiffness.scaled();
         let size = matrix.rows();
         let frequency = if matrix.norm() > 0.0 { matrix.norm().sqrt() } else { 1.0 };
         let of_stiffness = stiffness.scaled_rounding().map(|input| input.bounds.scaled(frequency.recip()));
-        let of_damping = damping.scaled_rounding().map(|input| input.bounds);
-        let precisions = [stiffness.rounding, damping.rounding].into_iter().flatten().map(|input| input.precision);
+        let of_damping = damping.and_then(Term::scaled_rounding).map(|input| input.bounds);
+        let precisions = [stiffness.rounding, damping.and_then(|term| term.rounding)]
+            .into_iter()
+            .flatten()
+            .map(|input| input.precision);
         let input = precisions.reduce(Precision::coarser).map(|precision| Rounding {
             precision,
             bounds: first_order_form(0.0, of_stiffness.as_ref(), of_damping.as_ref(), size),
         });
-        let matrix =
-            first_order_form(frequency, Some(&matrix.scaled(frequency.recip())), Some(&damping.scaled()), size);
+        let matrix = first_order_form(
+            frequency,
+            Some(&matrix.scaled(frequency.recip())),
+            damping.map(Term::scaled).as_ref(),
+            size,
+        );
         Self { matrix, input, region, field }
     }
 }

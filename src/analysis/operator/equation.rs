@@ -104,7 +104,7 @@ impl Equation {
             Self::FirstOrder | Self::Wave => Eigenproblem::from_term(main, self.region(), field),
             Self::DampedWave(Damping { matrix, rounding }) => {
                 let damping = main.beside(matrix, rounding.as_ref(), scale);
-                Eigenproblem::in_first_order_form(main, &damping, self.region(), field)
+                Eigenproblem::in_first_order_form(main, Some(&damping), self.region(), field)
             }
         }
     }

@@ -96,6 +96,22 @@ impl Operator {
         Some(Term::new(&damping.matrix, damping.rounding.as_ref(), self.scale, &self.norm))
     }
 
+    /// Gershgorin's bound on the eigenvalues of this operator's `problem`. For a plain stencil it is the radius itself.
+    pub fn bound_on_radius(&self, problem: &Eigenproblem) -> f64 {
+        let unweighted = self.matrix.norm() * self.equation.scale_of_matrix(self.scale);
+        if self.equation.damping().is_some() { problem.matrix.norm() } else { problem.matrix.norm().min(unweighted) }
+    }
+
+    /// Adds up what belongs to the two parts of each complex unknown.
+    pub fn summed_by_unknown(&self, values: &[f64]) -> Vec<f64> {
+        values.chunks(self.field.width()).map(|parts| parts.iter().sum()).collect()
+    }
+
+    /// The squared magnitudes of the user's unknowns, from those of the scaled ones.
+    pub fn squares_by_unknown(&self, scaled: impl Iterator<Item = f64>) -> Vec<f64> {
+        self.summed_by_unknown(&scaled.zip(&self.norm).map(|(square, weight)| square / weight).collect::<Vec<_>>())
+    }
+
     /// Refuses matrices that are too large or too small to compute with.
     pub fn refuse_extreme_size(&self) -> Result<()> {
         self.main_term().refuse_extreme_size()?;

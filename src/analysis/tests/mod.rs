@@ -1,6 +1,8 @@
 mod families;
+mod growth;
 mod invariance;
 mod norms;
+mod safe_step;
 mod search;
 mod time_step;
 mod waves;

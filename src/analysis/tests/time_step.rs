@@ -39,7 +39,7 @@ fn the_regions_reach_their_known_limits_on_the_axes() {
 
 fn limit(operator: &Operator, integrator: Integrator, solver: Solver) -> StepLimit {
     let settings = Settings { solver, method: Some(Method::Named(integrator)), ..Settings::default() };
-    crate::analysis::questions::analyse(operator, &settings, Depth::Verdict, &|_, _| ()).unwrap().step_limit.unwrap()
+    crate::analysis::questions::analyse(operator, &settings, Depth::Verdict, &|_, _| ()).unwrap().step_limit().unwrap()
 }
 
 /// The logarithm of the growth of noise in 1,500 steps, with each method written out in its own stages.

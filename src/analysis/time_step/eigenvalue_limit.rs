@@ -1,14 +1,21 @@
 //! The largest step at which the eigenvalues of a stable operator stay in the stability region.
 
+use std::cell::OnceCell;
+
 use num_complex::Complex64;
 
-use super::integrator::Method;
+use super::integrator::{Method, rounding_of_spectrum};
 use crate::algebra::sliced::Sliced;
 use crate::algebra::with_team;
+use crate::analysis::operator::Operator;
 use crate::analysis::operator::eigenproblem::Eigenproblem;
+use crate::analysis::operator::error_model::{MOST_MAGNIFIED, ROUNDING};
 use crate::analysis::operator::stable_region::Region;
+use crate::analysis::operator::uncertain::Uncertain;
+use crate::analysis::spectrum::eigenpair::Vectors;
 use crate::eigen::filter::Filter;
 use crate::eigen::krylov::{self, Ritz};
+use crate::eigen::{Eigenvalue, Spectrum, blocks};
 use crate::error::Result;
 use crate::keyword::keyword;
 
@@ -28,6 +35,8 @@ const FILTER_PIECES: usize = 20;
 const STEPS_PER_PIECE: usize = 10;
 /// After them, a Ritz value counts if its residual is below this share of it.
 const CONVERGED: f64 = 0.02;
+/// So many eigenvalues near the imaginary axis get an error of their own. The others take that of their heaviest row.
+const MOST_EXAMINED: usize = 64;
 
 keyword! {
     /// What a largest step rests on.
@@ -71,14 +80,63 @@ impl Axis {
     }
 }
 
+/// The eigenvalues that are not zero, each with the real part 0 unless it is damped by more than its own error.
+///
+/// A slow wave beside stiff rows is damped by far less than their rounding, and would pass for undamped.
+fn with_own_errors(problem: &Eigenproblem, spectrum: &Spectrum) -> Vec<Complex64> {
+    let rounding = rounding_of_spectrum(&spectrum.values().collect::<Vec<_>>());
+    let (clear, mut doubtful): (Vec<Eigenvalue>, Vec<Eigenvalue>) =
+        spectrum.eigenvalues.iter().partition(|z| z.value.re <= -rounding);
+    let mut values: Vec<Complex64> = clear.iter().map(|z| z.value).collect();
+    if doubtful.is_empty() {
+        return values;
+    }
+    let blocks = blocks::split(&problem.matrix, problem.field);
+    let uncertain: Vec<OnceCell<Uncertain>> = blocks.iter().map(|_| OnceCell::new()).collect();
+    doubtful.sort_by(|a, b| b.value.im.abs().total_cmp(&a.value.im.abs()));
+    let mut examinations = 0;
+    for Eigenvalue { value, block } in doubtful {
+        let matrix = uncertain[block].get_or_init(|| Uncertain::new(&blocks[block].matrix, None));
+        // These bounds on the error spare most eigenvalues an examination.
+        let [least, most] = [matrix.lightest(), matrix.heaviest()].map(|size| MOST_MAGNIFIED * ROUNDING * size);
+        let (value, error) = if value.norm() <= least {
+            continue;
+        } else if value.re < -most || value.im == 0.0 || examinations == MOST_EXAMINED {
+            (value, most)
+        } else {
+            examinations += 1;
+            let found = Vectors::by_inverse_iteration(matrix.matrix, value)
+                .map(|vectors| vectors.examine(matrix, problem.region, 0.0));
+            found.map_or((value, most), |found| (found.value, found.accuracy.computed))
+        };
+        if value.re < -error {
+            values.push(value);
+        } else if value.im.abs() > error.max(least) {
+            // One undamped wave leaves no step at all.
+            return vec![Complex64::new(0.0, value.im)];
+        }
+    }
+    values
+}
+
 impl StepLimit {
-    pub fn by_lanczos(problem: &Eigenproblem, axis: Axis, method: &Method) -> Result<Self> {
+    pub fn from_spectrum(operator: &Operator, spectrum: &Spectrum, method: &Method) -> Self {
+        let mut step = method.largest_step(spectrum.values());
+        // Only for a method without the imaginary axis do the tiny real parts matter. A wave without damping has none.
+        if method.reach(Complex64::I) == 0.0 && operator.equation.region() != Region::NegativeAxis {
+            step = method.largest_step_of_exact(with_own_errors(&operator.eigenproblem(), spectrum));
+        }
+        Self { step, basis: Basis::Spectrum }
+    }
+
+    /// No eigenvalue is larger than `most`.
+    pub fn by_lanczos(problem: &Eigenproblem, axis: Axis, most: f64, method: &Method) -> Result<Self> {
         let (sign, direction) = match axis {
             Axis::Symmetric => (1.0, -Complex64::ONE),
             Axis::Skew => (-1.0, Complex64::I),
         };
         let radius = with_team(|| krylov::radius(&Sliced::new(&problem.matrix), sign))?;
-        let step = method.largest_step([problem.region.exponent(direction * (MARGIN * radius))].into_iter());
+        let step = method.largest_step([problem.region.exponent(direction * (MARGIN * radius).min(most))].into_iter());
         Ok(Self { step, basis: Basis::Lanczos })
     }
 

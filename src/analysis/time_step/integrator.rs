@@ -69,21 +69,49 @@ impl Method {
         }
     }
 
+    /// The logarithm of what one step does to an undamped wave, whose frequency times the step is `phase`.
+    pub fn gain_of_wave(&self, phase: f64) -> f64 {
+        let Some(polynomial) = self.polynomial() else { return 0.0 };
+        let z = Complex64::new(0.0, phase);
+        polynomial
+            .coefficients()
+            .iter()
+            .rev()
+            .fold(Complex64::ZERO, |sum, coefficient| sum * z + coefficient)
+            .norm()
+            .ln()
+    }
+
+    /// The largest step up to which one point stays in the region. Any value above `known` may stand for a larger one.
+    pub fn step_for(&self, point: Complex64, known: f64) -> f64 {
+        let size = point.norm();
+        match self.polynomial() {
+            Some(polynomial) => polynomial.reach(point / size, 2.0 * known * size) / size,
+            None => LEAPFROG_REACH / size,
+        }
+    }
+
     /// The largest step up to which a stable spectrum stays in the region: 0 if there is none, and
     /// infinite if the spectrum is all zero.
     pub fn largest_step(&self, eigenvalues: impl Iterator<Item = Complex64>) -> f64 {
         let mut values: Vec<Complex64> = eigenvalues.collect();
-        let radius = largest(values.iter().map(|z| z.norm()));
-        let Some(polynomial) = self.polynomial() else { return LEAPFROG_REACH / radius };
-        // In a stable spectrum, a positive real part is rounding, and so is a tiny negative one.
-        let rounding = MOST_MAGNIFIED * ROUNDING * radius;
+        // In a stable spectrum, a positive real part is rounding, and so may a tiny negative one be.
+        let rounding = rounding_of_spectrum(&values);
         values.iter_mut().filter(|z| z.re > -rounding).for_each(|z| z.re = 0.0);
         values.retain(|z| z.norm() > rounding);
+        self.largest_step_of_exact(values)
+    }
+
+    /// The same for nonzero eigenvalues whose real parts are taken as they are.
+    pub fn largest_step_of_exact(&self, mut values: Vec<Complex64>) -> f64 {
         values.sort_by(|a, b| b.norm().total_cmp(&a.norm()));
         // Only the outermost eigenvalue on a ray can be the first to leave.
         values.dedup_by(|next, kept| (next.re == 0.0 && kept.re == 0.0) || (next.im == 0.0 && kept.im == 0.0));
-        values
-            .into_iter()
-            .fold(f64::INFINITY, |step, z| step.min(polynomial.reach(z / z.norm(), 2.0 * step * z.norm()) / z.norm()))
+        values.into_iter().fold(f64::INFINITY, |step, z| step.min(self.step_for(z, step)))
     }
+}
+
+/// The most that rounding moves any of these eigenvalues.
+pub fn rounding_of_spectrum(values: &[Complex64]) -> f64 {
+    MOST_MAGNIFIED * ROUNDING * largest(values.iter().map(|z| z.norm()))
 }

@@ -80,6 +80,17 @@ impl Axes {
         (self.x.low..=self.x.high).contains(&x) && (self.y.low..=self.y.high).contains(&y)
     }
 
+    /// The places of the ends of what lies within the axes of a straight line.
+    pub fn clipped(&self, from: [f64; 2], to: [f64; 2]) -> Option<[Point; 2]> {
+        let (mut first, mut last) = (0.0f64, 1.0f64);
+        for (k, axis) in [&self.x, &self.y].into_iter().enumerate() {
+            let [low, high] = [axis.low, axis.high].map(|edge| (edge - from[k]) / (to[k] - from[k]));
+            (first, last) = (first.max(low.min(high)), last.min(low.max(high)));
+        }
+        let at = |share: f64| self.place(from[0] + share * (to[0] - from[0]), from[1] + share * (to[1] - from[1]));
+        (first < last).then(|| [at(first), at(last)])
+    }
+
     /// Light lines at the ticks, to be drawn under the data.
     pub fn grid(&self, canvas: &mut Canvas) {
         for &(x, _) in &self.x.ticks {

@@ -15,8 +15,8 @@ pub const BACKDROP: RGBColor = RGBColor(205, 210, 216);
 pub const BLUE: RGBColor = RGBColor(0, 114, 178);
 pub const RED: RGBColor = RGBColor(213, 94, 0);
 pub const GREEN: RGBColor = RGBColor(0, 158, 115);
-pub const PALETTE: [RGBColor; 7] =
-    [BLUE, RED, GREEN, RGBColor(204, 121, 167), RGBColor(230, 159, 0), RGBColor(86, 180, 233), INK];
+pub const PURPLE: RGBColor = RGBColor(204, 121, 167);
+pub const PALETTE: [RGBColor; 7] = [BLUE, RED, GREEN, PURPLE, RGBColor(230, 159, 0), RGBColor(86, 180, 233), INK];
 
 /// The size of ordinary text.
 pub const TEXT: f64 = 15.0;

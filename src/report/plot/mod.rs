@@ -5,12 +5,15 @@ mod canvas;
 mod contour;
 mod curves;
 mod font;
+pub mod growth;
 mod heatmap;
 pub mod mode;
+pub mod pseudospectra;
 pub mod refinement;
 mod render;
 pub mod spectrum;
 mod typeset;
+mod unknowns;
 pub mod vortex;
 
 use std::path::Path;

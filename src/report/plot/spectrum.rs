@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 
 use num_complex::Complex64;
+use plotters::style::RGBColor;
 
 use super::axes::{Axes, Axis, extent, padded};
-use super::canvas::{BLUE, Canvas, Entry, GREEN, GREY, INK, RED, Rect, Symbol, TEXT};
+use super::canvas::{BLUE, Canvas, Entry, GREEN, GREY, INK, PURPLE, RED, Rect, Symbol, TEXT};
 use crate::analysis::time_step::integrator::Method;
-use crate::analysis::verdict::Verdict;
+use crate::analysis::verdict::{Analysis, Verdict};
 
 use super::typeset::{self, number, symbols};
 use crate::study::Study;
@@ -25,7 +26,7 @@ const HARD_TO_SEE: f64 = 0.05;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Overlay {
     Nothing,
-    /// RK4's stability region, at the largest step that holds the spectrum.
+    /// RK4's stability region, at the safe step, or else at the largest that holds the spectrum.
     Rk4,
     /// The region of the case's own integrator, at its own step if it has one.
     Chosen,
@@ -41,7 +42,11 @@ enum View {
 fn views(study: &Study, overlay: Overlay) -> Vec<View> {
     let analysis = &study.analysis;
     let [least, most] = extent(
-        analysis.known_eigenvalues().map(|z| z.re).chain([0.0]).chain(region(study, overlay).iter().map(|z| z.re)),
+        analysis
+            .known_eigenvalues()
+            .map(|z| z.re)
+            .chain([0.0])
+            .chain(region(study, overlay).into_iter().chain(range(study, overlay)).map(|z| z.re)),
     );
     let hidden = analysis.is_flagged(most.into()) && most < HARD_TO_SEE * (most - least);
     [View::Whole(overlay)].into_iter().chain(hidden.then_some(View::Zoom(most))).collect()
@@ -84,8 +89,45 @@ pub fn draw(studies: &[Study], overlay: Overlay) -> Canvas {
     canvas
 }
 
+/// The first line of a picture of one study.
+pub(super) fn setup_title(canvas: &mut Canvas, study: &Study) {
+    let titles = titles(std::slice::from_ref(study));
+    let line = typeset::line(&[titles.own.concat(), titles.shared].concat());
+    canvas.title([0.5 * canvas.width, 20.0], &line, TEXT + 1.0, canvas.width - 40.0, INK);
+}
+
+/// The edge of the numerical range, where it lies within the axes, and its entry in a legend.
+pub(super) fn numerical_range(canvas: &mut Canvas, axes: &Axes, corners: &[Complex64], colour: RGBColor) -> Entry {
+    for (k, from) in corners.iter().enumerate() {
+        let to = corners[(k + 1) % corners.len()];
+        axes.clipped([from.re, from.im], [to.re, to.im]).into_iter().for_each(|ends| canvas.line(ends, 1.6, colour));
+    }
+    Entry { symbol: Symbol::Line, colour, label: "numerical range".into() }
+}
+
+/// The eigenvalues within the axes, and their entries in a legend.
+pub(super) fn eigenvalues(canvas: &mut Canvas, axes: &Axes, analysis: &Analysis) -> Vec<Entry> {
+    let mut legend = Vec::new();
+    let others = if analysis.known_eigenvalues().any(|z| analysis.is_flagged(z)) { "others" } else { "eigenvalues" };
+    for (flagged, symbol, colour, name) in [(false, Symbol::Dot, BLUE, others), (true, Symbol::Cross, RED, "growing")] {
+        let values: Vec<Complex64> =
+            analysis.known_eigenvalues().filter(|&z| analysis.is_flagged(z) == flagged).collect();
+        let places = values.iter().filter(|z| axes.contains(z.re, z.im)).map(|z| axes.place(z.re, z.im));
+        let mut drawn = HashSet::new();
+        places
+            .filter(|place| drawn.insert(place.map(|at| (3.0 * at) as i64)))
+            .for_each(|place| canvas.symbol(symbol, place, colour));
+        legend.extend((!values.is_empty()).then(|| Entry {
+            symbol,
+            colour,
+            label: format!("{name} ({})", values.len()),
+        }));
+    }
+    legend
+}
+
 /// What all the studies share, and what each has of its own. A name that the user chose comes first.
-pub(super) fn titles(studies: &[Study]) -> Contrast {
+fn titles(studies: &[Study]) -> Contrast {
     let mut contrast =
         Contrast::find(&studies.iter().map(|study| (&*study.name, phrases::all(&study.case))).collect::<Vec<_>>());
     for (own, study) in contrast.own.iter_mut().zip(studies).filter(|(_, study)| study.case.options.name.is_some()) {
@@ -97,7 +139,7 @@ pub(super) fn titles(studies: &[Study]) -> Contrast {
 /// Each study's range of one part of its eigenvalues: the common one, wherever it stays readable there.
 fn ranges(studies: &[Study], overlay: Overlay, part: fn(Complex64) -> f64) -> Vec<[f64; 2]> {
     let own = |study: &Study| {
-        let values = || study.analysis.known_eigenvalues().chain(region(study, overlay));
+        let values = || study.analysis.known_eigenvalues().chain(region(study, overlay)).chain(range(study, overlay));
         let [low, high] = extent(values().map(part).chain([0.0]));
         // A spectrum on the axis, to rounding, is a line at any scale.
         let is_line = study.analysis.verdict() == Verdict::Stable
@@ -117,13 +159,20 @@ fn ranges(studies: &[Study], overlay: Overlay, part: fn(Complex64) -> f64) -> Ve
 
 /// The method whose region is drawn, and its Δt/h_R.
 fn method_and_step(study: &Study, overlay: Overlay) -> Option<(Method, f64)> {
+    let own = study.case.settings.method.clone().unwrap_or_default();
     let (method, given) = match overlay {
         Overlay::Nothing => return None,
         Overlay::Rk4 => (Method::default(), None),
-        Overlay::Chosen => (study.case.settings.method.clone().unwrap_or_default(), study.case.options.dt),
+        Overlay::Chosen => (own.clone(), study.case.settings.step),
     };
-    let step = given.map_or_else(|| method.largest_step(study.analysis.eigenvalues()), |dt| dt.0 / study.scale);
+    let safe = study.safe_dt().filter(|step| method == own && step.is_normal());
+    let step = given.or(safe).map_or_else(|| method.largest_step(study.analysis.eigenvalues()), |dt| dt / study.scale);
     step.is_normal().then_some((method, step))
+}
+
+/// The corners of the numerical range, which is drawn with a stability region.
+fn range(study: &Study, overlay: Overlay) -> Vec<Complex64> {
+    if overlay == Overlay::Nothing { Vec::new() } else { study.analysis.range.clone() }
 }
 
 /// The edge of the stability region in the left half-plane, in the plot's units.
@@ -146,21 +195,11 @@ fn panel(canvas: &mut Canvas, cell: Rect, study: &Study, view: &View, [real, ima
     };
     axes.grid(canvas);
     canvas.line([axes.place(0.0, axes.y.low), axes.place(0.0, axes.y.high)], 1.0, GREY);
-    let mut legend = Vec::new();
-    let others = if analysis.known_eigenvalues().any(|z| analysis.is_flagged(z)) { "others" } else { "eigenvalues" };
-    for (flagged, symbol, colour, name) in [(false, Symbol::Dot, BLUE, others), (true, Symbol::Cross, RED, "growing")] {
-        let values: Vec<Complex64> =
-            analysis.known_eigenvalues().filter(|&z| analysis.is_flagged(z) == flagged).collect();
-        let places = values.iter().filter(|z| axes.contains(z.re, z.im)).map(|z| axes.place(z.re, z.im));
-        let mut drawn = HashSet::new();
-        places
-            .filter(|place| drawn.insert(place.map(|at| (3.0 * at) as i64)))
-            .for_each(|place| canvas.symbol(symbol, place, colour));
-        legend.extend((!values.is_empty()).then(|| Entry {
-            symbol,
-            colour,
-            label: format!("{name} ({})", values.len()),
-        }));
+    let mut legend = eigenvalues(canvas, &axes, analysis);
+    if !edge.is_empty() {
+        let entry = numerical_range(canvas, &axes, &analysis.range, PURPLE);
+        // Beside two kinds of eigenvalue, there is room only for a short label.
+        legend.push(if legend.len() > 1 { Entry { label: "range".into(), ..entry } } else { entry });
     }
     if let Some((method, step)) = method_and_step(study, overlay) {
         canvas.line(edge.iter().map(|z| axes.place(z.re, z.im)).collect::<Vec<_>>(), 1.4, GREEN);

@@ -1,0 +1,111 @@
+//! How far does a solution grow on the way? Eigenvalues tell only what it does in the end.
+
+pub mod curve;
+pub mod motion;
+pub mod numerical_range;
+pub mod propagator;
+pub mod pseudospectra;
+
+use self::curve::{Curve, Ending, Plan, SLIGHTEST_RISE, Sample, trace_curve};
+use self::motion::Motion;
+use self::propagator::Rule;
+use super::operator::Operator;
+use super::operator::error_model::{MOST_MAGNIFIED, ROUNDING};
+use crate::algebra::{Progress, largest, least};
+use crate::eigen::Spectrum;
+use crate::error::Result;
+
+/// An amplification above this is worth a warning, and fails a time step.
+pub const LARGE_GROWTH: f64 = 100.0;
+/// The logarithm of the growth that may pass unseen before the first time.
+const UNSEEN: f64 = 0.02;
+/// Over so many steps, the rounding of a neutral mode stays within a few percent.
+const MOST_STEPS: f64 = 1e11;
+/// The logarithm of what an eigenvalue may add that passes as rounding or by the tolerance, and of what one that grows may.
+const EXCUSED_GROWTH: f64 = 0.02;
+const SHOWN_GROWTH: f64 = 10.0;
+/// Where the eigenvalues are known, a rise by less than this share is theirs.
+const RISE_OF_EIGENVALUES: f64 = 0.05;
+/// The slowest mode has shown what it does after so many of its own time scales.
+const SLOWEST_SCALES: f64 = 30.0;
+/// The entries that an ordinary gate may multiply: this share of n³, which is little beside its spectrum, or this many.
+const SHARE_OF_CUBE: f64 = 0.1;
+const LEAST_BUDGET: f64 = 2e7;
+/// The most entries, which take some ten seconds. That is also the budget where a result hangs on the growth.
+pub const FULL_BUDGET: f64 = 2e10;
+/// Up to these sizes dense matrices follow every curve to its end: in an ordinary gate, and with the full budget.
+const QUICKLY_DENSE: usize = 1000;
+pub const FULLY_DENSE: usize = 2000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Care {
+    /// Only a warning hangs on it.
+    Quick,
+    Full,
+}
+
+/// What is known of the equation before its growth is measured.
+#[derive(Clone, Copy)]
+pub struct Known<'a> {
+    /// Whether the energy cannot grow.
+    pub is_proved: bool,
+    pub spectrum: Option<&'a Spectrum>,
+    /// The rate of a mode that was shown to grow.
+    pub growth_rate: Option<f64>,
+}
+
+impl Known<'_> {
+    /// The time after which the rightmost eigenvalue's own growth would take over.
+    pub fn last_time(&self) -> f64 {
+        let rightmost = largest(self.spectrum.iter().flat_map(|spectrum| spectrum.values()).map(|z| z.re));
+        self.growth_rate.map_or(EXCUSED_GROWTH / rightmost, |rate| SHOWN_GROWTH / rate)
+    }
+
+    pub fn slowest_time(&self) -> f64 {
+        let Some(spectrum) = self.spectrum else { return f64::INFINITY };
+        let sizes = || spectrum.values().map(|z| z.norm());
+        let zero = MOST_MAGNIFIED * ROUNDING * largest(sizes());
+        SLOWEST_SCALES / least(sizes().filter(|&size| size > zero))
+    }
+
+    pub fn least_rise(&self) -> f64 {
+        if self.spectrum.is_some() { RISE_OF_EIGENVALUES } else { SLIGHTEST_RISE }
+    }
+}
+
+/// ‖e^{tS}‖ against time.
+#[derive(Debug)]
+pub struct Transient {
+    pub samples: Vec<Sample>,
+    pub peak: Sample,
+    pub ending: Ending,
+    /// The squared magnitude of each unknown, in the start that grows most.
+    pub start: Vec<f64>,
+}
+
+pub fn measure_transient(operator: &Operator, known: Known, care: Care, progress: Progress) -> Result<Transient> {
+    progress("growth", 0.0);
+    let motion = Motion::new(operator, known.is_proved);
+    // Until the energy could have grown noticeably, there is nothing to measure.
+    let rate = if known.is_proved || motion.weights.is_some() { motion.matrix.norm() } else { motion.gain.norm() };
+    let cube = (motion.size() as f64).powi(3);
+    let budget = (SHARE_OF_CUBE * cube).clamp(LEAST_BUDGET, FULL_BUDGET);
+    let plan = Plan {
+        first_time: (UNSEEN / rate).min(motion.matrix.norm().recip()),
+        last_time: known.last_time(),
+        most_steps: MOST_STEPS,
+        slowest_time: known.slowest_time(),
+        budget: if care == Care::Full { full_budget(motion.size()) } else { budget },
+        eagerly_dense: if care == Care::Full { FULLY_DENSE } else { QUICKLY_DENSE },
+        least_rise: known.least_rise(),
+        enough: f64::INFINITY,
+    };
+    let Curve { samples, peak, start, ending } = trace_curve(&motion, Rule::Exact, &plan, progress)?;
+    Ok(Transient { samples, peak, ending, start: operator.squares_by_unknown(start.iter().map(|entry| entry * entry)) })
+}
+
+/// The budget where a result hangs on the growth. Dense matrices do most of the work for a small operator.
+pub fn full_budget(size: usize) -> f64 {
+    const MORE_THAN_QUICK: f64 = 20.0;
+    (MORE_THAN_QUICK * (SHARE_OF_CUBE * (size as f64).powi(3)).max(LEAST_BUDGET)).min(FULL_BUDGET)
+}

@@ -1,0 +1,85 @@
+//! What was found about the time step, in words.
+
+use super::causes::Explanation;
+use super::run::Study;
+use crate::analysis::growth::curve::Ending;
+use crate::analysis::time_step::{Amplification, GivenStep};
+use crate::numerals::{factor, number_below, short};
+
+/// What is wrong with the time step of a stable setup or left open about it, if the user asked.
+pub fn explain(study: &Study) -> Option<Explanation> {
+    let (name, steps) = (study.case.settings.method.as_ref()?.name(), study.analysis.steps?);
+    if study.max_dt() == Some(0.0) {
+        let why =
+            format!("No time step is stable with {name}, whose stability region holds no part of the imaginary axis.");
+        return Some(Explanation::new(why, "Use an integrator such as ssprk33 or rk4."));
+    }
+    let (Some(given), Some(dt)) = (steps.given, study.case.settings.step) else { return without_own_step(study, name) };
+    let too_large = format!("The time step {} is too large for {name}", short(dt));
+    let why = match given {
+        GivenStep::Proved => return None,
+        GivenStep::PastLimit(Some(measured)) if measured.is_too_large() => {
+            format!("{too_large}: {}.", amplifies(study, measured))
+        }
+        GivenStep::PastLimit(_) => {
+            format!("{too_large}: an eigenvalue times the step lies outside its stability region.")
+        }
+        GivenStep::Measured(measured) if measured.is_too_large() => format!(
+            "{too_large}: {}. Eigenvalues do not show this, as the operator is not normal.",
+            amplifies(study, measured)
+        ),
+        GivenStep::Measured(measured) if measured.ending == Ending::Rising => format!(
+            "The time step {} is not proved safe for {name}. After {} steps the work ran out, while their amplification of {} was still rising.",
+            short(dt),
+            measured.followed,
+            factor(measured.factor)
+        ),
+        GivenStep::Measured(measured) if measured.ending == Ending::TooShort => format!(
+            "The time step {} is not proved safe for {name}, which amplifies every undamped wave. The work ran out after {} steps, too few for that to show.",
+            short(dt),
+            measured.followed
+        ),
+        GivenStep::Measured(measured) => {
+            let why = format!(
+                "The time step {} is not proved safe for {name}, but in {} steps the largest amplification found is {}.",
+                short(dt),
+                measured.followed,
+                factor(measured.factor)
+            );
+            return Some(Explanation::fact(why));
+        }
+    };
+    Some(Explanation::new(why, remedy(study, given)))
+}
+
+fn amplifies(study: &Study, measured: Amplification) -> String {
+    let beyond = if study.safe_dt().is_some() { "" } else { " more than the equation itself does" };
+    format!(
+        "after {} steps, some start is amplified by a factor of {}{beyond}",
+        measured.steps,
+        factor(measured.factor)
+    )
+}
+
+fn remedy(study: &Study, given: GivenStep) -> String {
+    match (study.safe_dt(), study.max_dt(), given) {
+        (Some(safe), ..) if safe > 0.0 => format!("Keep dt below {}, which is proved safe.", number_below(safe)),
+        (Some(_), ..) => "No step is proved safe with this integrator. Use one such as ssprk33 or rk4.".into(),
+        (None, Some(most), GivenStep::PastLimit(_)) => {
+            format!("Keep dt below {}, and gate that step again.", number_below(most))
+        }
+        (None, ..) => "Try a smaller dt. No step is proved safe without an energy estimate.".into(),
+    }
+}
+
+fn without_own_step(study: &Study, name: &str) -> Option<Explanation> {
+    if study.safe_dt().is_none() {
+        let why = "No step is proved safe, as that needs an energy estimate. Steps below the eigenvalues' limit may still amplify.";
+        return Some(Explanation::new(why, "Give your step as --dt to have it measured."));
+    }
+    study.max_dt().is_none().then(|| {
+        Explanation::fact(format!(
+            "The eigenvalues' own limit for {name} lies near the imaginary axis, and would need the whole spectrum."
+        ))
+    })
+}
