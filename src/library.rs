@@ -4,7 +4,7 @@ use std::path::Path;
 
 use num_complex::Complex64;
 
-use crate::analysis::questions::Depth;
+use crate::analysis::settings::Depth;
 use crate::analysis::verdict::{Evidence, Verdict};
 use crate::case::{self, file as case_file};
 use crate::error::Error;

@@ -20,7 +20,11 @@ pub mod growth;
 // Which steps are safe?
 pub mod time_step;
 
+pub mod settings;
+
 pub mod verdict;
+
+mod after_verdict;
 
 pub mod questions;
 

@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use super::energy::find_norm::FoundNorm;
 use super::energy::production::Mode;
 use super::energy::{Energy, Estimate};
 use super::growth::Transient;
@@ -65,6 +66,10 @@ pub enum Grounds {
 }
 
 impl Grounds {
+    pub fn is_energy(self) -> bool {
+        matches!(self, Self::Energy | Self::EnergyAndSearch)
+    }
+
     /// The rate of the mode that was shown to grow.
     pub fn growth_rate(self) -> Option<f64> {
         match self {
@@ -90,6 +95,8 @@ pub struct Analysis {
     pub grounds: Grounds,
     /// As it was found. A growing mode overrules one that seemed to hold.
     pub energy: Energy,
+    /// The norm of that estimate, where the operator's own failed.
+    pub found_norm: Option<FoundNorm>,
     pub spectrum: Option<Spectrum>,
     /// The decisive mode of an unstable setup, where it was asked for.
     pub mode: Option<Mode>,
@@ -119,7 +126,7 @@ impl Analysis {
 
     /// Whether the verdict rests on the energy estimate.
     pub fn is_proved(&self) -> bool {
-        self.evidence() == Evidence::Energy
+        self.grounds.is_energy()
     }
 
     /// The eigenvalue that the verdict rests on, if it rests on one.

@@ -14,7 +14,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::analysis::operator::equation::System;
-use crate::analysis::questions::Settings;
+use crate::analysis::settings::Settings;
 use crate::analysis::time_step::integrator::{Integrator, Method};
 use crate::error::{Error, Result};
 use crate::model::scheme::Scheme;

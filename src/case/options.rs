@@ -75,7 +75,7 @@ options! {
     Matrix = "matrix" => matrix: PathBuf, Matrix,
         Flag::common("FILE", "A whole operator M from another code");
     Norm = "norm" => norm: PathBuf, Matrix,
-        Flag::common("FILE", "Its norm W: weights, or a symmetric positive definite matrix [default: the identity]"),
+        Flag::common("FILE", "Its norm W: weights, or a symmetric positive definite matrix [default: the identity, or one that is found]"),
         follows[Matrix];
     Scale = "scale" => scale: Length, Matrix,
         Flag::rare("H", "With --matrix, the length that stands for h_R [default: 1]"),
@@ -100,7 +100,7 @@ options! {
     Tolerance = "tolerance" => tolerance: NonNegative, Analysis,
         Flag::rare("X", "Flag scaled real parts above this [default: what rounding could cause]");
     Solver = "solver" => solver: Solver, Analysis,
-        Flag::rare("KIND", "`dense` cross-checks with faer's eigensolver; `search` looks for one growing mode [default: auto]");
+        Flag::rare("KIND", "`dense` cross-checks with faer's eigensolver; `search` looks for one growing mode; `quick` tries the cheapest evidence first [default: auto; quick for `gate` without --json]");
     Expect = "expect" => expect: Expect, Analysis,
         Flag::common("VERDICT", "What `gate` expects [default: stable]");
 }

@@ -7,11 +7,11 @@ use super::reader::Reader;
 use crate::algebra::field::Field;
 
 use crate::algebra::{Sparse, largest};
-use crate::analysis::operator::Operator;
 use crate::analysis::operator::equation::{Damping, Equation, System};
 use crate::analysis::operator::error_model::NormRounding;
 use crate::analysis::operator::error_model::Rounding;
 use crate::analysis::operator::full_norm::FullNorm;
+use crate::analysis::operator::{NormSource, Operator};
 use crate::error::{Error, Result};
 use crate::formats::matrix::{MatrixFile, Purpose};
 
@@ -74,6 +74,7 @@ pub fn operator(reader: &mut Reader, path: &Path) -> Result<Operator> {
     let is_complex =
         damping.iter().chain(&norm).map(|given| &given.0).chain([&main]).any(|file| file.imaginary.is_some());
     let field = if is_complex { Field::Complex } else { Field::Real };
+    let norm_source = if norm.is_some() { NormSource::Given } else { NormSource::Identity };
     let norm = match norm {
         Some((file, path)) => Norm::new(file, size, field).map_err(|error| error.in_file(&path))?,
         None => Norm { diagonal: vec![1.0; size * field.width()], full: None, rounding: None },
@@ -91,6 +92,7 @@ pub fn operator(reader: &mut Reader, path: &Path) -> Result<Operator> {
     let plain = Operator::new(matrix, norm.diagonal, options.scale.map_or(1.0, |scale| scale.0));
     Ok(Operator {
         rounding,
+        norm_source,
         full_norm: norm.full,
         norm_rounding: norm.rounding,
         field,

@@ -5,7 +5,7 @@ use super::flags::Flags;
 use super::schedule::{self, Budget};
 use super::spectrum::{self, Pictures};
 use super::{Status, selection};
-use crate::analysis::questions::Depth;
+use crate::analysis::settings::Depth;
 use crate::case::options::Key;
 use crate::error::Result;
 use crate::formats::output::{Batch, folder_name, prepare_folder};

@@ -53,6 +53,10 @@ pub fn wrote(path: &Path) -> String {
 }
 
 impl Console {
+    pub fn is_json(&self) -> bool {
+        self.json
+    }
+
     pub fn new(json: bool) -> Self {
         Self { json, bars: MultiProgress::new() }
     }

@@ -4,6 +4,8 @@ use super::console::{self, Console};
 use super::flags::Flags;
 use super::{Status, selection};
 
+use crate::analysis::operator::NormSource;
+use crate::analysis::questions::ask_energy;
 use crate::error::Result;
 use crate::formats::matrix::market;
 use crate::formats::output::Batch;
@@ -30,7 +32,13 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let folder = arguments.out.unwrap_or_else(|| selected.folder(&arguments.flags));
     let setup = &selected.case.setup;
     let operator = setup.operator()?;
-    let norm = operator.norm_matrix();
+    let proof = match operator.norm_source {
+        NormSource::Identity => {
+            console.with_progress(&selected.name, |progress| ask_energy(&operator, None, progress))?.1
+        }
+        _ => None,
+    };
+    let norm = proof.as_ref().map_or(&*operator, |proof| &proof.operator).norm_matrix();
     let pair = setup
         .scheme()
         .map(|scheme| scheme.pair.on(scheme.points))
@@ -41,7 +49,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
             &operator.matrix,
             format!("M of {}, unscaled; h_R = {}", operator.equation.formula(), operator.scale),
         ),
-        ("norm.mtx", &norm, "W, the norm".into()),
+        ("norm.mtx", &norm, if proof.is_some() { "W, a norm that was found" } else { "W, the norm" }.into()),
     ];
     files.extend(operator.equation.damping().map(|damping| ("damping.mtx", &damping.matrix, "E, the damping".into())));
     if let Some([down, up]) = &pair {

@@ -6,8 +6,9 @@ use super::console::{self, Console};
 use super::flags::Flags;
 use super::schedule::{self, Budget};
 use super::{Status, selection};
-use crate::analysis::questions::Depth;
+use crate::analysis::settings::Depth;
 use crate::case::value::Expect;
+use crate::eigen::Solver;
 use crate::error::{Error, Result};
 use crate::formats::output::{Batch, regular_target};
 use crate::report::gate;
@@ -87,7 +88,12 @@ fn outcomes(arguments: &Arguments, console: &Console) -> Result<Vec<Outcome>> {
     if arguments.cases.is_empty() && !arguments.flags.name_setup() {
         return Err(Error::new("no case was given", "name case files or a folder, or state a setup such as --order 4"));
     }
-    let cases = selection::each(selection::sources(&arguments.cases, &arguments.flags), &arguments.flags, usize::MAX)?;
+    let mut cases =
+        selection::each(selection::sources(&arguments.cases, &arguments.flags), &arguments.flags, usize::MAX)?;
+    // Scripts read the spectrum's figures from the JSON, so there the quick way must be asked for.
+    for one in cases.iter_mut().flatten().filter(|one| one.case.options.solver.is_none() && !console.is_json()) {
+        one.case.settings.solver = Solver::Quick;
+    }
     let studied = arguments.budget.run(&cases.iter().flatten().collect::<Vec<_>>(), |one| {
         Ok(schedule::study(one, Depth::Verdict, console)
             .map_err(|error| Broken { name: one.name.clone(), error: error.at(&one.name) }))

@@ -5,7 +5,7 @@ use std::sync::{Condvar, Mutex, Once, PoisonError};
 use super::console::Console;
 use super::selection::Selected;
 use crate::algebra::{Progress, memory};
-use crate::analysis::questions::Depth;
+use crate::analysis::settings::Depth;
 use crate::case::value::number;
 use crate::error::Result;
 use crate::study::{self, Study};

@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use super::console::{self, Console};
 use super::flags::Flags;
 use super::{Status, schedule, selection};
-use crate::analysis::questions::{self, Depth};
+use crate::analysis::settings::{self, Depth};
 use crate::error::Result;
 use crate::formats::output::{Batch, prepare_folder};
 use crate::report::plot::spectrum::Overlay;
@@ -61,7 +61,7 @@ impl Pictures {
 pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let mut selected = selection::one(arguments.case, &arguments.flags)?;
     let overlay = arguments.pictures.overlay();
-    selected.case.settings.pictures = questions::Pictures {
+    selected.case.settings.pictures = settings::Pictures {
         growth: arguments.growth,
         numerical_range: overlay != Overlay::Nothing,
         pseudospectra: arguments.pseudospectra,

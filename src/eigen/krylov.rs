@@ -93,7 +93,7 @@ impl Arnoldi {
         let small = Sparse::from_dense(&self.hessenberg.submatrix(0, 0, self.steps, self.steps).to_owned());
         let schur = Schur::decompose(&small, &|_, _| ())?;
         let singles: Vec<Vec<usize>> = (0..self.steps).map(|place| vec![place]).collect();
-        let vectors = &schur.basis * schur.subspaces(&singles, f64::EPSILON * small.norm()).right;
+        let vectors = schur.basis.times(schur.subspaces(&singles, f64::EPSILON * small.norm()).right.as_ref());
         let ritz = |(k, value): (usize, Complex64)| {
             let coefficients = crate::algebra::complex::unit(vectors.subcols(k, 1).to_owned());
             Ritz { value, residual: self.hessenberg[(self.steps, last)] * coefficients[(last, 0)].norm(), coefficients }

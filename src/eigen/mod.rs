@@ -1,6 +1,7 @@
 //! Every eigenvalue of a bare matrix, by the fastest route that its measured structure allows.
 
 pub mod balance;
+pub mod basis;
 pub mod blocks;
 pub mod complex_qr;
 pub mod faer_solvers;
@@ -76,11 +77,20 @@ pub fn refuse_oversize(unknowns: usize) -> Result<()> {
 }
 
 impl Spectrum {
-    pub fn compute(whole: &Sparse, blocks: &[Block], field: Field, solver: Solver, progress: Progress) -> Result<Self> {
+    /// For a block without structure, `instead` may give the eigenvalues.
+    pub fn compute(
+        whole: &Sparse,
+        blocks: &[Block],
+        field: Field,
+        solver: Solver,
+        instead: &dyn Fn(usize) -> Result<Option<Vec<Complex64>>>,
+        progress: Progress,
+    ) -> Result<Self> {
         let (mut spectrum, mut most) =
             (Self { eigenvalues: Vec::new(), route: Route::General, defect: None, is_refined: false }, 0);
         for (block, matrix) in blocks.iter().map(|block| block.for_solver(whole)).enumerate() {
-            let route::Solved { values, route, defect } = route::solve(&matrix, field, solver, progress)?;
+            let route::Solved { values, route, defect } =
+                route::solve(&matrix, field, solver, &|| instead(block), progress)?;
             if values.len() > most {
                 (spectrum.route, spectrum.defect, most) = (route, defect, values.len());
             }

@@ -4,12 +4,14 @@ use faer::Mat;
 use num_complex::Complex64;
 
 use super::time_reversal::{self, Halves};
-use super::{faer_solvers, product, qr, skew, symmetric};
+use super::{complex_qr, faer_solvers, product, qr, skew, symmetric};
 use crate::algebra::field::{self, Field};
 use crate::algebra::{Progress, Sparse, memory};
 use crate::error::Result;
 use crate::keyword::keyword;
 
+/// Below this size, faer's solver is as quick as ours for a complex matrix.
+const SMALLEST_OWN_COMPLEX: usize = 128;
 /// The sums of the eigenvalues and of their squares must match the traces to this share, which leaves
 /// room for the rounding of thousands of terms.
 const TRACE_ERROR: f64 = 1e-11;
@@ -23,6 +25,8 @@ keyword! {
         Dense = "dense",
         /// Looks for one growing mode, and computes no spectrum.
         Search = "search",
+        /// The cheapest evidence first: a norm, a short search, and the spectrum last.
+        Quick = "quick",
     }
 }
 
@@ -44,39 +48,53 @@ pub struct Solved {
     pub defect: Option<f64>,
 }
 
-pub fn solve(matrix: &Sparse, field: Field, solver: Solver, progress: Progress) -> Result<Solved> {
+/// May give the eigenvalues where no structure helps, if the caller needs the Schur form anyway.
+pub type Instead<'a> = &'a dyn Fn() -> Result<Option<Vec<Complex64>>>;
+
+pub fn solve(matrix: &Sparse, field: Field, solver: Solver, instead: Instead, progress: Progress) -> Result<Solved> {
     if field == Field::Complex {
-        return complex(matrix, solver, progress);
+        return complex(matrix, solver, instead, progress);
     }
-    let solved = real(matrix, solver, progress)?;
+    let solved = real(matrix, solver, instead, progress)?;
     verify(matrix, &solved.values).map(|()| solved)
 }
 
 /// `matrix` is in its real form.
-fn complex(matrix: &Sparse, solver: Solver, progress: Progress) -> Result<Solved> {
+fn complex(matrix: &Sparse, solver: Solver, instead: Instead, progress: Progress) -> Result<Solved> {
     let [re, im] = field::parts(matrix);
     // A Schrödinger operator is often i times a real one.
     for (part, other, factor) in [(&re, &im, Complex64::ONE), (&im, &re, Complex64::I)] {
         if other.stored() == 0 {
-            let solved = solve(part, Field::Real, solver, progress)?;
+            let solved = solve(part, Field::Real, solver, &|| Ok(None), progress)?;
             return Ok(Solved { values: solved.values.iter().map(|value| value * factor).collect(), ..solved });
         }
     }
     progress("eigenvalues", 0.0);
     let (size, unit) = (re.rows(), matrix.norm());
     memory::require(32.0 * (size as f64).powi(2), "the dense solver")?;
-    // Should the iteration stall, a turn of the complex plane gives it other shifts.
+    let verify_both = |values: &[Complex64]| {
+        verify(matrix, &values.iter().flat_map(|value| [*value, value.conj()]).collect::<Vec<_>>())
+    };
+    if solver != Solver::Dense && size >= SMALLEST_OWN_COMPLEX {
+        let own = || complex_qr::eigenvalues(field::to_dense_complex(matrix), progress);
+        if let Ok(values) = instead()?.map_or_else(own, Ok)
+            && verify_both(&values).is_ok()
+        {
+            return Ok(Solved { values, route: Route::General, defect: None });
+        }
+    }
+    // Should faer's iteration stall, a turn of the complex plane gives it other shifts.
     let attempt = |angle: f64| {
         let factor = Complex64::from_polar(unit.log2().floor().exp2(), angle);
         let dense = Mat::from_fn(size, size, |i, j| Complex64::new(re.at(i, j), im.at(i, j)).fdiv(factor));
         let values: Vec<Complex64> =
             faer_solvers::complex_eigenvalues(dense.as_ref())?.iter().map(|value| value * factor).collect();
-        verify(matrix, &values.iter().flat_map(|value| [*value, value.conj()]).collect::<Vec<_>>()).map(|()| values)
+        verify_both(&values).map(|()| values)
     };
     Ok(Solved { values: attempt(0.0).or_else(|_| attempt(1.0))?, route: Route::Dense, defect: None })
 }
 
-fn real(matrix: &Sparse, solver: Solver, progress: Progress) -> Result<Solved> {
+fn real(matrix: &Sparse, solver: Solver, instead: Instead, progress: Progress) -> Result<Solved> {
     progress("eigenvalues", 0.0);
     if solver == Solver::Dense {
         return Ok(Solved { values: cross_check(matrix, progress)?, route: Route::Dense, defect: None });
@@ -103,7 +121,8 @@ fn real(matrix: &Sparse, solver: Solver, progress: Progress) -> Result<Solved> {
             return Ok(Solved { values, route: Route::Product, defect: Some(halves.defect) });
         }
     }
-    Ok(Solved { values: qr::eigenvalues(matrix, progress)?, route: Route::General, defect: None })
+    let values = instead()?.map_or_else(|| qr::eigenvalues(matrix, progress), Ok)?;
+    Ok(Solved { values, route: Route::General, defect: None })
 }
 
 /// faer's eigenvalues. Its iteration stalls on some matrices, such as nearly decoupled rotations, and ours then stands in.

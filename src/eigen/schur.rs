@@ -4,19 +4,27 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef};
 use num_complex::Complex64;
 
+use super::basis::{Basis, Turn};
+use super::complex_qr::{self, Wanted};
 use super::qr;
+use crate::algebra::complex::complex;
+use crate::algebra::field::to_dense_complex;
 use crate::algebra::{Progress, Sparse, memory, noise, parallelism, vectorised};
 use crate::error::Result;
 
 /// The rows that a back substitution finishes between two matrix products.
 const PANEL: usize = 64;
-/// The two complex factors, and the real ones that they are made from.
-const BYTES_PER_ENTRY: f64 = 48.0;
+/// The triangle, the real form that it is made from, and the changes of basis.
+const BYTES_PER_ENTRY: f64 = 64.0;
+/// The two halves of a real 2×2 block mirror each other to this share of their imaginary part.
+const CONJUGATE: f64 = 1e-10;
 
-/// A real matrix as Z T Zᴴ, with a unitary Z and an upper triangular T.
+/// A Z = Z T for a real A, with orthonormal columns in Z and an upper triangular T.
 pub struct Schur {
     triangle: Mat<Complex64>,
-    pub basis: Mat<Complex64>,
+    pub basis: Basis,
+    /// Whether each eigenvalue comes with its conjugate, which is then its neighbour on the diagonal.
+    pub is_paired: bool,
 }
 
 /// Bases of right and left invariant subspaces, as columns.
@@ -28,11 +36,9 @@ pub struct Subspaces {
 impl Schur {
     pub fn decompose(matrix: &Sparse, progress: Progress) -> Result<Self> {
         let size = matrix.rows();
-        memory::require(BYTES_PER_ENTRY * (size as f64).powi(2), &format!("examining all {size} eigenvalues"))?;
-        let [mut triangle, mut basis] = qr::schur(matrix, progress)?.map(|mut real| {
-            let real = real.view();
-            Mat::from_fn(size, size, |i, j| Complex64::from(real[(i, j)]))
-        });
+        memory::require(Self::memory_needed(size), &format!("examining all {size} eigenvalues"))?;
+        let (mut real, changes) = qr::schur(matrix, progress)?;
+        let (mut triangle, mut turns) = (complex(real.view().as_ref()), Vec::new());
         for at in 0..size - 1 {
             if triangle[(at + 1, at)] == Complex64::ZERO {
                 continue;
@@ -40,10 +46,29 @@ impl Schur {
             let [c, s] = leading_vector(triangle.submatrix(at, at, 2, 2));
             rotate(triangle.submatrix_mut(0, at, at + 2, 2), c, s);
             rotate(triangle.submatrix_mut(at, at, 2, size - at).transpose_mut(), c.conj(), s.conj());
-            rotate(basis.subcols_mut(at, 2), c, s);
+            turns.push(Turn { at, cosine: c, sine: s });
             triangle[(at + 1, at)] = Complex64::ZERO;
         }
-        Ok(Self { triangle, basis })
+        Ok(Self { triangle, basis: Basis::real(changes, turns), is_paired: true })
+    }
+
+    /// For the real form of a complex matrix: the half that holds that matrix's own eigenvalues.
+    pub fn decompose_complex(matrix: &Sparse, progress: Progress) -> Result<Self> {
+        let size = matrix.rows() / 2;
+        memory::require(2.0 * Self::memory_needed(size), &format!("examining all {size} eigenvalues"))?;
+        let factors = complex_qr::schur(to_dense_complex(matrix), Wanted::Both, progress)?;
+        Ok(Self { triangle: factors.matrix, basis: Basis::complex(factors.changes), is_paired: false })
+    }
+
+    pub fn memory_needed(size: usize) -> f64 {
+        BYTES_PER_ENTRY * (size as f64).powi(2)
+    }
+
+    /// The place of the conjugate of the second of two conjugate eigenvalues. `None` for any other.
+    pub fn earlier_conjugate(&self, place: usize) -> Option<usize> {
+        let (own, before) = (self.triangle[(place, place)], place.checked_sub(1)?);
+        let mirrored = self.triangle[(before, before)].conj();
+        (self.is_paired && own.im != 0.0 && (own - mirrored).l1_norm() <= CONJUGATE * own.im.abs()).then_some(before)
     }
 
     pub fn into_triangle(self) -> Mat<Complex64> {
@@ -52,6 +77,19 @@ impl Schur {
 
     pub fn eigenvalues(&self) -> Vec<Complex64> {
         self.triangle.diagonal().column_vector().iter().copied().collect()
+    }
+
+    /// The same, with conjugate ones that mirror each other to the last digit.
+    pub fn exact_eigenvalues(&self) -> Vec<Complex64> {
+        let (mut values, mut place) = (self.eigenvalues(), 0);
+        while self.is_paired && place < values.len() {
+            if values[place].im != 0.0 && place + 1 < values.len() {
+                values[place + 1] = values[place].conj();
+                place += 1;
+            }
+            place += 1;
+        }
+        values
     }
 
     /// The invariant subspaces of T for groups of its eigenvalues, side by side. Each group lists rising

@@ -77,7 +77,7 @@ fn the_schur_form_gives_invariant_subspaces_and_singular_values() {
         let Subspaces { right, left } = schur.subspaces(&groups, 1e-13);
         for (basis, operator) in [(right, complex.clone()), (left, complex.adjoint().to_owned())] {
             for (first, count) in [(0, groups[0].len()), (groups[0].len(), 1)] {
-                let basis = (&schur.basis * basis.subcols(first, count)).qr().compute_thin_Q();
+                let basis = schur.basis.times(basis.subcols(first, count)).qr().compute_thin_Q();
                 let image = &operator * &basis;
                 assert!((&image - &basis * (basis.adjoint() * &image)).norm_l2() < 1e-9, "{size}");
             }

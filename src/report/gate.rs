@@ -13,7 +13,10 @@ use crate::study::{Grade, Outcome, Study, steps, transient};
 pub fn headline(study: &Study, summary: &Summary) -> String {
     let equation = study.case.setup.matrix().map_or(String::new(), |_| format!("{} is ", summary.equation));
     let grounds = match (summary.evidence, largest_real(study), &summary.decisive_eigenvalue) {
-        (Evidence::Energy, ..) => "by the energy estimate".into(),
+        (Evidence::Energy, ..) => match summary.norm_spread {
+            Some(spread) => format!("by the energy estimate, in a found norm of spread {}", factor(spread)),
+            None => "by the energy estimate".into(),
+        },
         (_, Some(real), _) => format!("by the spectrum, largest real part {real}"),
         (.., Some(mode)) => format!("by a mode with the real part {}", number(mode.scaled_re)),
         _ => "after a search that found no growing mode".into(),

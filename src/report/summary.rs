@@ -5,10 +5,12 @@ use serde::Serialize;
 use crate::algebra::largest;
 use crate::algebra::precision::Precision;
 use crate::analysis::growth::curve::Ending;
+use crate::analysis::operator::NormSource;
 use crate::analysis::spectrum::finding::Accuracy;
 use crate::analysis::time_step::eigenvalue_limit::Basis;
 use crate::analysis::verdict::{Evidence, Verdict};
 use crate::eigen::Route;
+use crate::keyword::keyword;
 use crate::operators::conditions::Conditions;
 use crate::study::growth::Growth;
 use crate::study::{Study, explanation, phrases};
@@ -35,6 +37,8 @@ pub struct Summary {
     /// The growth that passes only because of the given tolerance, in words.
     pub tolerated: Option<String>,
     pub energy_rate: f64,
+    pub norm_from: NormFrom,
+    pub norm_spread: Option<f64>,
     pub solver: Option<Route>,
     pub structure_defect: Option<f64>,
     pub rk4_max_step: Option<f64>,
@@ -56,6 +60,25 @@ pub struct Summary {
     pub why: String,
     pub remedy: Option<String>,
     pub warnings: Vec<String>,
+}
+
+keyword! {
+    /// The norm of the energy estimate.
+    pub enum NormFrom {
+        Given = "given",
+        Identity = "identity",
+        Found = "found",
+    }
+}
+
+impl NormFrom {
+    fn find(study: &Study) -> Self {
+        match study.case.setup.matrix().map(|operator| operator.norm_source) {
+            _ if study.analysis.found_norm.is_some() => Self::Found,
+            Some(NormSource::Identity) => Self::Identity,
+            _ => Self::Given,
+        }
+    }
 }
 
 /// Its times are unscaled.
@@ -100,6 +123,8 @@ impl Summary {
             tolerance: analysis.tolerance(),
             tolerated: explanation::tolerated_growth(study),
             energy_rate: analysis.energy_rate(),
+            norm_from: NormFrom::find(study),
+            norm_spread: analysis.found_norm.map(|found| found.spread),
             solver: spectrum.map(|spectrum| spectrum.route).or(analysis.was_searched().then_some(Route::Search)),
             structure_defect: spectrum.and_then(|spectrum| spectrum.defect),
             rk4_max_step: analysis.rk4_max_step(),

@@ -96,6 +96,11 @@ pub fn spectrum(study: &Study) -> String {
     lines.extend(summary.doubling_time.map(|time| ("mode doubles in", format!("t = {}", number(time)))));
     lines.extend(summary.energy_source.clone().map(|source| ("energy is produced", source)));
     lines.push(("energy rate", format!("{} ({holds})", number(summary.energy_rate))));
+    lines.extend(
+        summary
+            .norm_spread
+            .map(|spread| ("norm", format!("found; its largest weight is {} times its least", factor(spread)))),
+    );
     lines.extend(summary.spectral_radius.map(|radius| ("spectral radius", number(radius))));
     lines.extend(study.analysis.transient_growth().map(|found| {
         ("growth on the way", if found.peak.time == 0.0 { "none".into() } else { transient::peak(found, study.scale) })
@@ -166,6 +171,7 @@ fn time_steps(summary: &Summary) -> Vec<(&'static str, String)> {
     let safe = match summary.safe_dt {
         Some(0.0) => Some(format!("none is proved with {name}")),
         Some(step) => step.is_finite().then(|| format!("{} with {name}", bound_on_step(summary, step))),
+        None if summary.norm_spread.is_some() => most.map(|_| "none is proved, as the found norm is too uneven".into()),
         None => most.map(|_| "none is proved, as that needs an energy estimate".into()),
     };
     let about = if summary.max_dt_from == Some(Basis::Estimate) { ", an estimate" } else { "" };

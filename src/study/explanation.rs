@@ -2,7 +2,7 @@
 
 use super::causes::{self, Explanation, faults};
 use super::run::Study;
-use super::{steps, tolerance, transient};
+use super::{found_norm, steps, tolerance, transient};
 use crate::analysis::energy::{Estimate, Fault};
 use crate::analysis::operator::equation::EnergyKind;
 use crate::analysis::spectrum::finding::{Doubt, Examined, Finding};
@@ -16,6 +16,7 @@ pub fn explain(study: &Study) -> Explanation {
     let mut parts = Vec::new();
     if study.analysis.is_proved() {
         parts.push(Explanation::fact(proof(study)));
+        parts.extend(study.analysis.found_norm.map(found_norm::explain));
     } else {
         parts.extend(of_eigenvalues(study));
         if let (Some(scheme), Some(conditions)) = (study.case.setup.scheme(), &study.conditions) {
@@ -74,7 +75,8 @@ fn of_failed_estimate(study: &Study) -> Option<Explanation> {
     } else if study.case.setup.scheme().is_some() {
         None
     } else if !study.case.options.has(Key::Norm) {
-        let why = "No norm was given, so the energy was taken as the plain sum of squares (W = I), and that can grow.";
+        let why =
+            "No norm was given. The plain sum of squares (W = I) can grow, and no better diagonal norm was found.";
         // No norm can prove an unstable scheme, but it shows where the energy comes from.
         let gain = if study.analysis.verdict() == Verdict::Unstable { "to see where it fails" } else { "for a proof" };
         Some(Explanation::new(

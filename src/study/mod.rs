@@ -2,6 +2,7 @@
 
 pub mod causes;
 pub mod explanation;
+mod found_norm;
 mod grade;
 pub mod growth;
 pub mod label;

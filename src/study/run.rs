@@ -3,11 +3,12 @@
 use std::time::Instant;
 
 use super::growth::Growth;
-use super::{suspicion, transient};
+use super::{found_norm, suspicion, transient};
 use crate::algebra::Progress;
 use crate::algebra::precision::Precision;
 use crate::analysis::growth::pseudospectra;
-use crate::analysis::questions::{Depth, analyse};
+use crate::analysis::questions::analyse;
+use crate::analysis::settings::Depth;
 use crate::analysis::spectrum::finding::{Doubt, Finding};
 use crate::analysis::verdict::Analysis;
 use crate::case::Case;
@@ -36,7 +37,7 @@ pub struct Study {
 
 /// Refuses, before any work, a case that is too large to study to this depth.
 pub fn refuse_oversize(case: &Case, depth: Depth) -> Result<()> {
-    if depth == Depth::Spectrum && case.settings.solver != Solver::Search {
+    if depth == Depth::Spectrum && !matches!(case.settings.solver, Solver::Search | Solver::Quick) {
         eigen::refuse_oversize(case.setup.eigenproblem_size())?;
     }
     if case.settings.pictures.pseudospectra {
@@ -87,7 +88,11 @@ impl Study {
             .chain(of_norm)
             .reduce(Precision::coarser);
         let scale = operator.scale;
-        let warnings = [suspicion::look_for_wave(&case, &analysis, progress)?, transient::warning(&analysis, scale)];
+        let warnings = [
+            suspicion::look_for_wave(&case, &analysis, progress)?,
+            found_norm::warning(&case, &analysis),
+            transient::warning(&analysis, scale),
+        ];
         let warnings = warnings.into_iter().flatten().collect();
         drop(operator);
         Ok(Self {

@@ -68,13 +68,15 @@ fn remedy(study: &Study, given: GivenStep) -> String {
         (None, Some(most), GivenStep::PastLimit(_)) => {
             format!("Keep dt below {}, and gate that step again.", number_below(most))
         }
-        (None, ..) => "Try a smaller dt. No step is proved safe without an energy estimate.".into(),
+        (None, ..) => {
+            "Try a smaller dt. A step can be proved safe only with a --norm in which the energy estimate holds.".into()
+        }
     }
 }
 
 fn without_own_step(study: &Study, name: &str) -> Option<Explanation> {
     if study.safe_dt().is_none() {
-        let why = "No step is proved safe, as that needs an energy estimate. Steps below the eigenvalues' limit may still amplify.";
+        let why = "No step is proved safe, as that needs an energy estimate in the scheme's own norm. Steps below the eigenvalues' limit may still amplify.";
         return Some(Explanation::new(why, "Give your step as --dt to have it measured."));
     }
     study.max_dt().is_none().then(|| {

@@ -4,6 +4,7 @@ mod bad_input;
 mod derivatives;
 mod design;
 mod formats;
+mod found_norm;
 mod gate;
 mod growth;
 mod outputs;

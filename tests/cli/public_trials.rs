@@ -126,6 +126,11 @@ fn real_systems_get_their_verdicts() {
             }
             None => assert!(report["verdict"] == "stable" && report["evidence"] == "energy", "{report}"),
         }
+        if file != "blocknorm4" {
+            let bare = sandbox.run(&format!("gate --matrix {file}.mat:D --system {system} --json")).json();
+            assert_eq!(bare["cases"][0]["norm_from"] == "found", growth.is_none(), "{file}");
+            assert_eq!(bare["passed"], growth.is_none(), "{file}");
+        }
     }
     assert_eq!(sandbox.json("spectrum --matrix dg_euler_central_exact.mat:J")["verdict"], "stable");
     let penalised = sandbox.json("spectrum --matrix penalised.mat:M --system second-order");

@@ -18,5 +18,13 @@ pub enum Estimate {
     Fails,
 }
 
+/// When the energy rate is worth its many factorisations. Where it is not, a rough bound stands in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Rate {
+    Always,
+    /// The norm is on trial.
+    IfItHolds,
+}
+
 /// Rounded input excuses no more than this share of a row's size, since real weak instabilities begin there.
 pub const MOST_EXCUSED: f64 = 2e-5;

@@ -1,12 +1,13 @@
 //! Can the energy grow? The estimate bounds every real part without any eigenvalues.
 
 mod estimate;
+pub mod find_norm;
 pub mod production;
 pub mod semidefinite;
 mod symmetry;
 mod weighted;
 
-pub use self::estimate::Estimate;
+pub use self::estimate::{Estimate, Rate};
 use self::symmetry::Symmetry;
 use self::weighted::{Definiteness, Weighted};
 use super::operator::Operator;
@@ -73,8 +74,8 @@ impl Energy {
 }
 
 /// `tolerance` is the rate that the user accepts.
-pub fn estimate_energy(operator: &Operator, tolerance: Option<f64>) -> Energy {
-    let weighted = Weighted::new(operator, operator.main_term());
+pub fn estimate_energy(operator: &Operator, tolerance: Option<f64>, rate: Rate) -> Energy {
+    let weighted = Weighted::new(operator, operator.main_term()).with_rate(rate);
     let rounding = ROUNDING * largest(weighted.sizes.iter().copied());
     match operator.equation.energy() {
         EnergyKind::SquaredNorm => {
@@ -105,7 +106,7 @@ fn estimate_wave_energy(operator: &Operator, weighted: &Weighted, rounding: f64,
     let stiffness = if is_regular { NEGATIVE } else { weighted.definiteness(&form, None) };
     drop(form);
     let damping = operator.damping_term().map_or(NEGATIVE, |term| {
-        let weighted = Weighted::new(operator, term);
+        let weighted = Weighted::new(operator, term).with_rate(weighted.rate);
         weighted.definiteness(&weighted.symmetric_part(), None)
     });
     // For a mode's unit vector, λ² = e λ + m. The three bounds are those of Re e, Re m and |Im m|.

@@ -10,10 +10,11 @@ use std::cell::{OnceCell, RefCell};
 
 use crate::algebra::bisection::{bisect, geometric_mean};
 use crate::algebra::cholesky::Cholesky;
+use crate::algebra::sliced::Sliced;
 use crate::algebra::{Sparse, largest, least};
 use crate::analysis::operator::error_model::{ARITHMETIC, ROUNDING};
 use crate::analysis::operator::full_norm::FullNorm;
-use crate::eigen::faer_solvers;
+use crate::eigen::{faer_solvers, lanczos};
 
 /// Beyond this many entries, Gershgorin's bound has to do.
 const MOST_ENTRIES: usize = 10_000_000;
@@ -30,6 +31,8 @@ const LARGEST_DENSE: usize = 6000;
 const TRIFLING_WORK: f64 = 1e8;
 /// Below this share of the matrix, the dense solver gives an eigenvalue too few digits.
 const LEAST_DENSE_SHARE: f64 = 1e-6;
+/// The operations of one of Lanczos's steps for each entry of the triangle.
+const LANCZOS_COST: f64 = 10.0;
 /// An entry below this share of the rounding may be left out, which keeps its rows out of the factorisation.
 const NEGLIGIBLE_ENTRY: f64 = 1.0 / 32.0;
 /// All such entries of a row may use up this share of its allowance.
@@ -136,12 +139,25 @@ impl Form {
         Some(cholesky.borrow_mut().factorises(values))
     }
 
+    /// Whether some 2×2 part of F already exceeds `rate`, as in most wrong norms. That spares the factorisation.
+    fn is_refuted_by_one_entry(&self, rate: f64) -> bool {
+        let (Some(upper), None) = (&self.upper, &self.metric) else { return false };
+        let room: Vec<f64> = (0..upper.rows()).map(|i| rate + self.allowances[i] - upper.at(i, i)).collect();
+        // The factor 2 leaves the close cases to the factorisation.
+        upper
+            .entries()
+            .any(|(i, j, entry)| room[i] < 0.0 || (i < j && entry.abs() > 2.0 * room[i].sqrt() * room[j].sqrt()))
+    }
+
     /// Whether no eigenvalue exceeds `rate` by more than rounding. `None` if F is too large to factor.
     pub fn is_at_most(&self, rate: f64) -> Option<bool> {
         let discs_suffice = self.gershgorin <= rate;
         // Against a full norm the discs are the cruder test, and only stand in.
         if discs_suffice && self.metric.is_none() {
             return Some(true);
+        }
+        if self.is_refuted_by_one_entry(rate) {
+            return Some(false);
         }
         self.is_below(rate, 1.0, |_| 0.0).or(discs_suffice.then_some(true))
     }
@@ -184,6 +200,24 @@ impl Form {
         let halvings = ((WORK / work) as usize).clamp(FEWEST_BISECTIONS, MOST_BISECTIONS);
         // Only the factorisation's own rounding is allowed for, so that the result is a bound.
         let is_bound = |rate: f64| self.is_below(rate, f64::EPSILON / ROUNDING, |_| 0.0) == Some(true);
+        if let Some(value) = self.largest_by_lanczos(upper, work)
+            && value > low
+            && is_bound(value)
+        {
+            return value;
+        }
         bisect(high, low, halvings, geometric_mean, is_bound)
+    }
+
+    /// Just above the largest eigenvalue, if that stands clear of the others. `None` where a bisection
+    /// with factorisations of this much `work` is cheaper.
+    fn largest_by_lanczos(&self, upper: &Sparse, work: f64) -> Option<f64> {
+        let cost = LANCZOS_COST * (lanczos::STEPS * upper.stored()) as f64;
+        if self.metric.is_some() || cost > MOST_BISECTIONS as f64 * work {
+            return None;
+        }
+        let whole = Sliced::new(&upper.plus(&upper.transposed().map(|i, j, &entry| if i == j { 0.0 } else { entry })));
+        let ends = lanczos::spectrum_ends(upper.rows(), &mut |x, image| whole.apply(x, image), None).ok()?;
+        Some(ends.highest * (1.0 + ROUNDING))
     }
 }

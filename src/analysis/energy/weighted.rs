@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use super::estimate::{Estimate, MOST_EXCUSED};
+use super::estimate::{Estimate, MOST_EXCUSED, Rate};
 use super::semidefinite::Form;
 use super::symmetry::{SkewRow, Symmetry};
 use crate::algebra::Sparse;
@@ -41,6 +41,7 @@ pub struct Weighted<'a> {
     product: Option<Product<'a>>,
     /// The sizes of the rows of S.
     pub sizes: Vec<f64>,
+    pub rate: Rate,
 }
 
 /// W S for a full norm.
@@ -63,7 +64,8 @@ pub struct Definiteness {
 
 /// These sizes do not depend on the units of the unknowns.
 fn sizes_of_rows(matrix: &Sparse, factor: f64) -> Vec<f64> {
-    row_sizes(matrix, |upper, lower| factor * upper.sqrt() * lower.sqrt())
+    // Inside a block the two are equal, and the roots would take much of the time.
+    row_sizes(matrix, |upper, lower| factor * if upper == lower { upper } else { upper.sqrt() * lower.sqrt() })
 }
 
 impl<'a> Weighted<'a> {
@@ -73,7 +75,17 @@ impl<'a> Weighted<'a> {
             let [symmetric, skew] = norm.parts_of_product(term.matrix).map(|part| part.scaled(term.factor));
             Product { norm, symmetric, skew, magnitudes: OnceCell::new(), input_bounds: OnceCell::new() }
         });
-        Self { sizes: sizes.collect(), term, norm_rounding: operator.norm_rounding.as_ref(), product }
+        Self {
+            sizes: sizes.collect(),
+            term,
+            norm_rounding: operator.norm_rounding.as_ref(),
+            product,
+            rate: Rate::Always,
+        }
+    }
+
+    pub fn with_rate(self, rate: Rate) -> Self {
+        Self { rate, ..self }
     }
 
     /// A matrix that has this part of W M, once its entries are multiplied by `scaling`.
@@ -185,7 +197,13 @@ impl<'a> Weighted<'a> {
         if estimate > Estimate::WithinTolerance && tolerance.is_some_and(is_tolerated) {
             estimate = Estimate::WithinTolerance;
         }
-        let bound = if estimate <= Estimate::Provisional { 0.0 } else { form.largest_eigenvalue() };
+        let bound = if estimate <= Estimate::Provisional {
+            0.0
+        } else if estimate > Estimate::WithinTolerance && self.rate == Rate::IfItHolds {
+            form.gershgorin
+        } else {
+            form.largest_eigenvalue()
+        };
         Definiteness { estimate, bound }
     }
 

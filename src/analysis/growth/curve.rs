@@ -13,7 +13,7 @@ use crate::eigen::krylov::normalise;
 use crate::error::Result;
 
 /// The most unknowns for which dense matrices are used.
-const LARGEST_DENSE: usize = 4000;
+pub const LARGEST_DENSE: usize = 4000;
 /// From so many entries on, threads pay.
 const SMALLEST_SHARED: usize = 60_000;
 /// The largest amplification that is followed. It is close to the largest float.
@@ -64,6 +64,8 @@ pub struct Plan {
     pub budget: f64,
     /// Up to this size dense matrices take over when they are cheaper, and beyond it only while the curve rises.
     pub eagerly_dense: usize,
+    /// Beyond this size they never do.
+    pub largest_dense: usize,
     /// A rise by less than this share in the last doubling does not count.
     pub least_rise: f64,
     /// Past this amplification the question is answered, and a small share of the budget will do.
@@ -145,7 +147,7 @@ impl Tracer<'_> {
             let Some(count) = self.prepare(time, plan) else { break };
             self.is_cheap = count >= CHEAP_PER_DOUBLING;
             for k in 0..count {
-                self.add_sample(time * (1.0 + k as f64 / count as f64));
+                self.add_sample(time * (1.0 + k as f64 / count as f64), self.propagator.work() <= plan.budget);
                 if self.curve.peak.factor >= CEILING {
                     return Ending::Rising;
                 } else if self.has_decayed() {
@@ -169,7 +171,8 @@ impl Tracer<'_> {
         let cost = PASSES * self.propagator.cost(time);
         let is_spent = self.propagator.work() + cost > budget && !self.curve.samples.is_empty();
         let is_eager = size <= plan.eagerly_dense;
-        let has_room = || size <= LARGEST_DENSE && memory::available() > (8 * (KEPT_POWERS + 2) * size * size) as f64;
+        let has_room =
+            || size <= plan.largest_dense && memory::available() > (8 * (KEPT_POWERS + 2) * size * size) as f64;
         let wants_dense =
             if is_eager { is_spent || cost > squaring } else { is_spent && !is_answered && self.rises(SLIGHTEST_RISE) };
         if self.propagator.is_dense() || (wants_dense && has_room()) {
@@ -184,7 +187,8 @@ impl Tracer<'_> {
         Some(affordable.clamp(fewest, MOST_PER_DOUBLING).log2().floor().exp2() as usize)
     }
 
-    fn add_sample(&mut self, time: f64) {
+    /// Only the highest peak is closed in on unless there `is_work_left`.
+    fn add_sample(&mut self, time: f64, is_work_left: bool) {
         let time = self.propagator.reachable(time);
         if self.curve.samples.last().is_some_and(|last| time <= last.time) {
             return;
@@ -192,7 +196,11 @@ impl Tracer<'_> {
         let sample = self.measure(time);
         self.curve.samples.push(sample);
         if let [.., before, top, after] = self.curve.samples[..] {
-            let share = if self.is_cheap { CHEAP_RIVAL } else { DEAR_RIVAL };
+            let share = match (is_work_left, self.is_cheap) {
+                (false, _) => 1.0 - SLIGHTEST_RISE,
+                (true, true) => CHEAP_RIVAL,
+                (true, false) => DEAR_RIVAL,
+            };
             if top.factor >= before.factor.max(after.factor).max(share * self.curve.peak.factor).max(1.0) {
                 self.close_in([before, top, after]);
             }

@@ -6,7 +6,7 @@ pub mod numerical_range;
 pub mod propagator;
 pub mod pseudospectra;
 
-use self::curve::{Curve, Ending, Plan, SLIGHTEST_RISE, Sample, trace_curve};
+use self::curve::{Curve, Ending, LARGEST_DENSE, Plan, SLIGHTEST_RISE, Sample, trace_curve};
 use self::motion::Motion;
 use self::propagator::Rule;
 use super::operator::Operator;
@@ -31,10 +31,13 @@ const SLOWEST_SCALES: f64 = 30.0;
 /// The entries that an ordinary gate may multiply: this share of n³, which is little beside its spectrum, or this many.
 const SHARE_OF_CUBE: f64 = 0.1;
 const LEAST_BUDGET: f64 = 2e7;
+/// The most beside a proof, which needed no spectrum, and the largest size for dense matrices then.
+const BUDGET_BESIDE_PROOF: f64 = 1e9;
+const DENSE_BESIDE_PROOF: usize = 1200;
 /// The most entries, which take some ten seconds. That is also the budget where a result hangs on the growth.
 pub const FULL_BUDGET: f64 = 2e10;
 /// Up to these sizes dense matrices follow every curve to its end: in an ordinary gate, and with the full budget.
-const QUICKLY_DENSE: usize = 1000;
+const QUICKLY_DENSE: usize = 300;
 pub const FULLY_DENSE: usize = 2000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -89,7 +92,8 @@ pub fn measure_transient(operator: &Operator, known: Known, care: Care, progress
     // Until the energy could have grown noticeably, there is nothing to measure.
     let rate = if known.is_proved || motion.weights.is_some() { motion.matrix.norm() } else { motion.gain.norm() };
     let cube = (motion.size() as f64).powi(3);
-    let budget = (SHARE_OF_CUBE * cube).clamp(LEAST_BUDGET, FULL_BUDGET);
+    let most = if known.spectrum.is_some() { FULL_BUDGET } else { BUDGET_BESIDE_PROOF };
+    let budget = (SHARE_OF_CUBE * cube).clamp(LEAST_BUDGET, most);
     let plan = Plan {
         first_time: (UNSEEN / rate).min(motion.matrix.norm().recip()),
         last_time: known.last_time(),
@@ -97,6 +101,7 @@ pub fn measure_transient(operator: &Operator, known: Known, care: Care, progress
         slowest_time: known.slowest_time(),
         budget: if care == Care::Full { full_budget(motion.size()) } else { budget },
         eagerly_dense: if care == Care::Full { FULLY_DENSE } else { QUICKLY_DENSE },
+        largest_dense: if care == Care::Full || known.spectrum.is_some() { LARGEST_DENSE } else { DENSE_BESIDE_PROOF },
         least_rise: known.least_rise(),
         enough: f64::INFINITY,
     };

@@ -12,7 +12,7 @@ use crate::algebra::field::{Field, to_dense_complex};
 use crate::algebra::{Progress, Sparse, largest, least, parallelism};
 use crate::analysis::operator::Operator;
 use crate::analysis::operator::equation::EnergyKind;
-use crate::eigen::complex_qr;
+use crate::eigen::complex_qr::{self, Wanted};
 use crate::eigen::resolvent::Resolvent;
 use crate::eigen::schur::Schur;
 use crate::error::{Error, Result};
@@ -94,7 +94,7 @@ pub fn compute_pseudospectra(motion: &Motion, range: &[Complex64], progress: Pro
     let matrix = in_orthonormal_basis(motion)?;
     let triangle = match motion.field {
         Field::Real => Schur::decompose(&matrix, progress)?.into_triangle(),
-        Field::Complex => complex_qr::schur(to_dense_complex(&matrix), false, progress)?.matrix,
+        Field::Complex => complex_qr::schur(to_dense_complex(&matrix), Wanted::Triangle, progress)?.matrix,
     };
     let side = if triangle.nrows() <= FINELY_SAMPLED { FINE_SIDE } else { COARSE_SIDE };
     let resolvent = Resolvent::new(triangle);

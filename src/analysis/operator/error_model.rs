@@ -40,22 +40,26 @@ pub struct NormRounding {
 /// A link to a much stiffer row is rounded with that row, and so counts for less in the lighter one.
 /// Every entry stays covered: its size is at most √(rᵢ rⱼ).
 pub fn row_sizes(matrix: &Sparse, size: impl Fn(f64, f64) -> f64) -> Vec<f64> {
-    let sums = |share: &dyn Fn(usize, usize) -> f64| {
-        let mut sums = vec![0.0; matrix.rows()];
-        matrix.for_each_pair(|i, j, upper, lower| {
-            let size = size(upper.abs(), lower.abs());
-            sums[i] += size * share(i, j);
-            sums[j] += if i < j { size * share(j, i) } else { 0.0 };
-        });
-        sums
-    };
-    let mut sizes = sums(&|_, _| 1.0);
+    let mut sizes = sums_of_rows(matrix, &size, |_, _| 1.0);
     let mut settled =
         largest(sizes.iter().copied()) <= GRADED * least(sizes.iter().copied().filter(|&size| size > 0.0));
     while !settled {
-        let next = sums(&|i, j| if GRADED * sizes[i] < sizes[j] { (GRADED * sizes[i] / sizes[j]).sqrt() } else { 1.0 });
+        let next = sums_of_rows(matrix, &size, |i, j| {
+            if GRADED * sizes[i] < sizes[j] { (GRADED * sizes[i] / sizes[j]).sqrt() } else { 1.0 }
+        });
         settled = next.iter().zip(&sizes).all(|(next, before)| *next >= SETTLED * before);
         sizes = next.into_iter().zip(sizes).map(|(next, before)| next.min(before)).collect();
     }
     sizes
+}
+
+/// `share` is how much the pair of entries (i, j) counts for row i.
+fn sums_of_rows(matrix: &Sparse, size: impl Fn(f64, f64) -> f64, share: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+    let mut sums = vec![0.0; matrix.rows()];
+    matrix.for_each_pair(|i, j, upper, lower| {
+        let size = size(upper.abs(), lower.abs());
+        sums[i] += size * share(i, j);
+        sums[j] += if i < j { size * share(j, i) } else { 0.0 };
+    });
+    sums
 }

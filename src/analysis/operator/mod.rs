@@ -21,6 +21,17 @@ use crate::error::Result;
 /// The most unknowns that are assembled or read.
 pub const MOST_UNKNOWNS: usize = 20_000_000;
 
+/// Where W comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NormSource {
+    /// It belongs to a scheme that we assembled, so no other is looked for.
+    Assembled,
+    Given,
+    /// The user gave none.
+    Identity,
+    Found,
+}
+
 /// Complex matrices are held in their real form.
 #[derive(Clone, Debug)]
 pub struct Operator {
@@ -28,6 +39,7 @@ pub struct Operator {
     pub matrix: Sparse,
     /// The diagonal of W.
     pub norm: Vec<f64>,
+    pub norm_source: NormSource,
     /// h_R
     pub scale: f64,
     /// Present when M comes from numbers with few digits.
@@ -49,6 +61,7 @@ impl Operator {
         Self {
             matrix,
             norm,
+            norm_source: NormSource::Assembled,
             scale,
             rounding: None,
             least_row: 0.0,

@@ -27,7 +27,8 @@ impl<'a> Term<'a> {
 
     /// What entry (i, j) of M is multiplied by in S.
     pub fn scaling(&self, i: usize, j: usize) -> f64 {
-        self.factor * (self.roots[i] / self.roots[j])
+        // Inside a block the weights are equal, and the division would take much of the time.
+        if self.roots[i] == self.roots[j] { self.factor } else { self.factor * (self.roots[i] / self.roots[j]) }
     }
 
     /// S

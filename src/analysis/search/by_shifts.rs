@@ -70,9 +70,9 @@ fn invert<T: Number>(
 }
 
 impl Search<'_> {
-    /// Looks for the slow modes, which time steps do not reach.
-    pub(super) fn by_real_shifts(&self) -> Result<Option<Found>> {
-        for (done, shift) in SHIFTS.into_iter().map(|share| share * self.radius).enumerate() {
+    /// Looks for the slow modes, which time steps do not reach, with at `most` so many shifts.
+    pub(super) fn by_real_shifts(&self, most: usize) -> Result<Option<Found>> {
+        for (done, shift) in SHIFTS.into_iter().take(most).map(|share| share * self.radius).enumerate() {
             (self.progress)("search: slow modes", done as f64 / SHIFTS.len() as f64);
             let Some(factors) = self.factoring.shifted(shift) else { continue };
             // The fastest among those that are already clear, or else the clearest.

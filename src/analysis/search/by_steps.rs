@@ -53,6 +53,13 @@ impl Attempt {
         Self { polynomial: exponential_series(4), step: RK4_STEP, leapfrog_step: 1.0, budget: 0.02, patience: 0.003 }
     }
 
+    /// The same number of products out of a budget that is so many times smaller, as far as that allows.
+    pub fn within(self, shortened: f64) -> Self {
+        const MOST_RAISED: f64 = 10.0;
+        let raised = shortened.min(MOST_RAISED);
+        Self { budget: raised * self.budget, patience: raised * self.patience, ..self }
+    }
+
     /// For the highest frequencies, which RK4 damps at a sixth of the radius. `products` is the whole budget.
     pub fn sharp(products: f64) -> Self {
         let budget = (SHARP_PRODUCTS / products).min(0.5);

@@ -39,6 +39,18 @@ const CLEAR: f64 = 100.0;
 const BYTES_PER_ENTRY: usize = 60;
 const SPARE_VECTORS: usize = 16;
 
+/// A short search multiplies at most this share of n³ entries, and tries one real shift for so many unknowns.
+/// Both are a few percent of what the spectrum would cost.
+const SHORT_SHARE: f64 = 0.4;
+const UNKNOWNS_PER_SHIFT: usize = 2500;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    /// The spectrum follows if it finds nothing.
+    Short,
+    Full,
+}
+
 /// A growing eigenvalue with its right vector. What the search returns is an exponent.
 pub struct Found {
     pub examined: Examined,
@@ -46,7 +58,12 @@ pub struct Found {
 }
 
 /// A mode that grows faster than `tolerance`, if one is found within the budget.
-pub fn search_for_growth(mut problem: Eigenproblem, tolerance: f64, progress: Progress) -> Result<Option<Found>> {
+pub fn search_for_growth(
+    mut problem: Eigenproblem,
+    tolerance: f64,
+    effort: Effort,
+    progress: Progress,
+) -> Result<Option<Found>> {
     progress("search", 0.0);
     let size = problem.matrix.rows();
     memory::require(
@@ -62,10 +79,14 @@ pub fn search_for_growth(mut problem: Eigenproblem, tolerance: f64, progress: Pr
     let found = with_team(|| {
         let matrix = Uncertain::new(&problem.matrix, problem.input.take());
         let radius = krylov::rough_radius(&Sliced::new(&problem.matrix))?;
-        let products = (MOST_WORK / problem.matrix.stored() as f64).min(MOST_PRODUCTS);
+        let stored = problem.matrix.stored() as f64;
+        let most = (MOST_WORK / stored).min(MOST_PRODUCTS);
+        let products =
+            if effort == Effort::Short { most.min(SHORT_SHARE * (size as f64).powi(3) / stored) } else { most };
         let start = start(&problem.matrix, problem.region);
         let (region, used, factoring) = (problem.region, Cell::new(0.0), Factoring::new(&problem.matrix));
-        Search { matrix, region, tolerance, radius, start, products, used, factoring, progress }.run()
+        Search { matrix, region, tolerance, radius, start, products, used, factoring, progress }
+            .run(effort, most / products)
     })?;
     let Some(Found { mut examined, mut vector }) = found else { return Ok(None) };
     for (entry, scale) in vector.iter_mut().zip(scales.iter().flatten()) {
@@ -113,11 +134,15 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn run(&self) -> Result<Option<Found>> {
-        if let Some(found) = self.by_steps(Attempt::quick())? {
+    /// The budget is a full one's, divided by `shortened`.
+    fn run(&self, effort: Effort, shortened: f64) -> Result<Option<Found>> {
+        if let Some(found) = self.by_steps(Attempt::quick().within(shortened))? {
             return Ok(Some(found));
         }
-        if let Some(found) = self.by_real_shifts()? {
+        if effort == Effort::Short {
+            return self.by_real_shifts(self.start.len() / UNKNOWNS_PER_SHIFT);
+        }
+        if let Some(found) = self.by_real_shifts(usize::MAX)? {
             return Ok(Some(found));
         }
         // Leapfrog damps no frequency.

@@ -1,19 +1,23 @@
 //! From the eigenvalues to the finding that decides.
 
+use std::cell::RefCell;
+use std::collections::{HashMap, HashSet};
+
 use num_complex::Complex64;
 
 use super::eigenpair::Vectors;
 use super::finding::{Accuracy, Examined, Finding, Standing};
 use super::resonance::Network;
 use super::whole_block::{Survey, Surveyor};
-use crate::algebra::{Progress, least};
+use crate::algebra::{Progress, least, memory};
 use crate::analysis::energy::semidefinite::Form;
 use crate::analysis::operator::eigenproblem::Eigenproblem;
-use crate::analysis::operator::error_model::{GRADED, ROUNDING, Rounding};
+use crate::analysis::operator::error_model::{GRADED, MOST_MAGNIFIED, ROUNDING, Rounding};
 use crate::analysis::operator::stable_region::Region;
 use crate::analysis::operator::uncertain::Uncertain;
 use crate::eigen::blocks::Block;
-use crate::eigen::{Eigenvalue, Spectrum};
+use crate::eigen::schur::Schur;
+use crate::eigen::{Eigenvalue, Solver, Spectrum};
 use crate::error::Result;
 
 /// So many of the fastest eigenvalues are tried by themselves, before all are surveyed.
@@ -31,9 +35,55 @@ pub struct Judge<'a> {
     /// The growth that the user accepts.
     pub tolerance: Option<f64>,
     pub progress: Progress<'a>,
+    /// The Schur forms that gave a block's eigenvalues, until its survey takes them.
+    schur_forms: RefCell<HashMap<usize, Schur>>,
 }
 
-impl Judge<'_> {
+impl<'a> Judge<'a> {
+    pub fn new(problem: &'a Eigenproblem, blocks: &'a [Block], tolerance: Option<f64>, progress: Progress<'a>) -> Self {
+        Self { problem, blocks, tolerance, progress, schur_forms: RefCell::default() }
+    }
+
+    /// If the blocks are `to_be_surveyed`, the eigenvalues come from the Schur forms that this needs anyway.
+    pub fn compute_spectrum(&self, solver: Solver, to_be_surveyed: bool) -> Result<Spectrum> {
+        let from_schur_form = |block: usize| {
+            let size = self.blocks[block].matrix.rows();
+            let has_shortcut = || self.is_worth_a_shortcut(block) && self.is_dissipative(block);
+            if !to_be_surveyed
+                || size < LARGE_BLOCK
+                || Schur::memory_needed(size) > memory::available()
+                || has_shortcut()
+            {
+                return Ok(None);
+            }
+            let schur = self.schur_form(block)?;
+            // A complex block may have needed its real form, which has each eigenvalue's conjugate too.
+            let values =
+                (schur.is_paired == self.problem.field.has_conjugate_pairs()).then(|| schur.exact_eigenvalues());
+            self.schur_forms.borrow_mut().insert(block, schur);
+            Ok(values)
+        };
+        Spectrum::compute(
+            &self.problem.matrix,
+            self.blocks,
+            self.problem.field,
+            solver,
+            &from_schur_form,
+            self.progress,
+        )
+    }
+
+    /// A complex block is decomposed at its own size, unless its slow eigenvalues must be parted from stiff ones.
+    fn schur_form(&self, block: usize) -> Result<Schur> {
+        let (matrix, rows) = (&self.blocks[block].matrix, self.uncertain(block));
+        let is_own_size = matrix.rows() >= LARGE_BLOCK && rows.heaviest() <= GRADED * rows.lightest();
+        if is_own_size && !self.problem.field.has_conjugate_pairs() {
+            Schur::decompose_complex(matrix, self.progress)
+        } else {
+            Schur::decompose(matrix, self.progress)
+        }
+    }
+
     /// The worst finding. One growing eigenvalue settles it; anything else takes all of them.
     pub fn decisive(&self, spectrum: &mut Spectrum) -> Result<Option<Examined>> {
         let growth = |z: &Eigenvalue| self.problem.region.growth(z.value);
@@ -45,7 +95,10 @@ impl Judge<'_> {
             .filter(|z| z.value.im >= 0.0 || !self.problem.field.has_conjugate_pairs())
             .collect();
         fastest.sort_by(|a, b| growth(b).total_cmp(&growth(a)));
-        let suspects = fastest.iter().take(TRIED_ALONE).filter(|z| growth(z) > self.tolerance.unwrap_or(0.0));
+        let suspects = fastest
+            .iter()
+            .take(TRIED_ALONE)
+            .filter(|z| growth(z) > self.tolerance.unwrap_or(0.0) && !self.is_left_to_survey(z));
         if let Some(growing) =
             suspects.filter_map(|z| self.alone(*z, spectrum)).find(|found| self.standing(found) == Standing::Growing)
         {
@@ -69,6 +122,12 @@ impl Judge<'_> {
             value: if distance(worst.value) <= distance(worst.value.conj()) { worst.value } else { worst.value.conj() },
             ..worst
         }))
+    }
+
+    /// With the Schur form at hand, an eigenvalue that looks like rounding is not worth a factorisation of its own.
+    fn is_left_to_survey(&self, z: &Eigenvalue) -> bool {
+        let rounding = || MOST_MAGNIFIED * ROUNDING * self.blocks[z.block].matrix.norm();
+        self.schur_forms.borrow().contains_key(&z.block) && self.problem.region.excess(z.value) <= rounding()
     }
 
     /// All the eigenvalues of one block, of which this is the `outermost`.
@@ -114,7 +173,8 @@ impl Judge<'_> {
             keeps_subspaces,
             progress: self.progress,
         };
-        let mut survey = surveyor.survey()?;
+        let kept = self.schur_forms.borrow_mut().remove(&block);
+        let mut survey = surveyor.survey(kept.map_or_else(|| self.schur_form(block), Ok)?)?;
         if survey.is_refined && self.problem.field.has_conjugate_pairs() {
             spectrum.replace(block, std::mem::take(&mut survey.eigenvalues));
         }
@@ -153,7 +213,7 @@ impl Judge<'_> {
     pub fn has_zero(&self, spectrum: &Spectrum, rounding: f64) -> bool {
         let mut near: Vec<&Eigenvalue> = spectrum.eigenvalues.iter().filter(|z| z.value.norm() <= rounding).collect();
         near.sort_by(|a, b| a.value.norm().total_cmp(&b.value.norm()));
-        let mut tried = std::collections::HashSet::new();
+        let mut tried = HashSet::new();
         near.into_iter().filter(|z| tried.insert(z.block)).any(|z| {
             let matrix = self.uncertain(z.block);
             z.value.norm() <= GRADED * ROUNDING * matrix.lightest()

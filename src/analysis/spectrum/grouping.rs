@@ -1,13 +1,12 @@
 //! A block's eigenvalues of one order of size: which of them cluster, and which can reach the region's edge.
 
-use faer::Mat;
 use num_complex::Complex64;
 use petgraph::unionfind::UnionFind;
 
 use super::cluster::Noise;
-use crate::algebra::complex::product;
 use crate::algebra::least;
 use crate::analysis::operator::stable_region::Region;
+use crate::eigen::basis::Basis;
 use crate::eigen::schur::{Schur, Subspaces};
 
 /// So many eigenvectors are held at a time.
@@ -31,7 +30,7 @@ pub struct Level {
     pub schur: Schur,
     pub values: Vec<Complex64>,
     /// Takes left vectors of T to the block's unknowns, unless the Schur basis does that too.
-    pub left_basis: Option<Mat<Complex64>>,
+    pub left_basis: Option<Basis>,
     /// The size of the rows that take part.
     pub size: f64,
     /// What the rounding of the input may add to them.
@@ -41,10 +40,10 @@ pub struct Level {
 
 impl Level {
     pub fn lifted(&self, Subspaces { right, left }: Subspaces) -> Subspaces {
-        let left_basis = self.left_basis.as_ref().unwrap_or(&self.schur.basis);
+        let basis = &self.schur.basis;
         Subspaces {
-            right: product(self.schur.basis.as_ref(), right.as_ref()),
-            left: product(left_basis.as_ref(), left.as_ref()),
+            right: basis.times(right.as_ref()),
+            left: self.left_basis.as_ref().unwrap_or(basis).times(left.as_ref()),
         }
     }
 
@@ -86,9 +85,10 @@ impl Level {
         let mut members: Vec<Complex64> = group.iter().map(|&place| self.values[place]).collect();
         members.sort_by(|&a, &b| region.excess(b).total_cmp(&region.excess(a)));
         let mut tried: Vec<Complex64> = Vec::new();
+        let frequency = |z: Complex64| if self.schur.is_paired { z.im.abs() } else { z.im };
         for value in members {
             let is_behind = |front: &Complex64| {
-                (front.im.abs() - value.im.abs()).abs() <= CLOSE_BEHIND * region.excess(*front).abs()
+                (frequency(*front) - frequency(value)).abs() <= CLOSE_BEHIND * region.excess(*front).abs()
             };
             if tried.iter().any(is_behind) {
                 continue;
@@ -105,7 +105,10 @@ impl Level {
     /// The condition numbers of these eigenvalues, by their place on the diagonal.
     pub fn conditions(&self, places: &[usize], nearest: f64) -> Vec<f64> {
         let mut conditions = vec![0.0; self.values.len()];
-        for batch in places.chunks(BATCH) {
+        // Conjugate eigenvalues have one condition number.
+        let twin = |place: usize| self.schur.earlier_conjugate(place).filter(|twin| places.binary_search(twin).is_ok());
+        let (copied, computed): (Vec<usize>, Vec<usize>) = places.iter().partition(|&&place| twin(place).is_some());
+        for batch in computed.chunks(BATCH) {
             let singles: Vec<Vec<usize>> = batch.iter().map(|&place| vec![place]).collect();
             let Subspaces { right, left } = self.schur.subspaces(&singles, nearest);
             for (k, &place) in batch.iter().enumerate() {
@@ -113,6 +116,7 @@ impl Level {
                 conditions[place] = (right.col(k).norm_l2() * left.col(k).norm_l2()).min(f64::MAX);
             }
         }
+        copied.into_iter().for_each(|place| conditions[place] = conditions[place - 1]);
         conditions
     }
 

@@ -50,6 +50,8 @@ pub struct Request {
     /// The growth that the user accepts.
     pub tolerance: Option<f64>,
     pub wants_vector: bool,
+    /// Whether a search has found nothing. Every eigenvalue will then most likely need its error.
+    pub seems_stable: bool,
 }
 
 /// Computes every eigenvalue, and judges them unless the `energy` estimate is final.
@@ -62,8 +64,8 @@ pub fn examine_spectrum(
     eigen::refuse_oversize(operator.eigenproblem_size())?;
     let problem = operator.eigenproblem();
     let blocks = blocks::split(&problem.matrix, problem.field);
-    let mut spectrum = Spectrum::compute(&problem.matrix, &blocks, problem.field, request.solver, progress)?;
-    let judge = Judge { problem: &problem, blocks: &blocks, tolerance: request.tolerance, progress };
+    let judge = Judge::new(&problem, &blocks, request.tolerance, progress);
+    let mut spectrum = judge.compute_spectrum(request.solver, request.seems_stable && !energy.is_final(operator))?;
     let worst = if energy.is_final(operator) {
         judge.refine(&mut spectrum)?;
         None
@@ -114,8 +116,8 @@ fn worst_eigenvalue(
 fn sound_without_pure_rounding(judge: &Judge, solver: Solver) -> Result<Option<Examined>> {
     let Some(problem) = &without_pure_rounding(judge.problem, judge.blocks) else { return Ok(None) };
     let blocks = &blocks::split(&problem.matrix, problem.field);
-    let judge = Judge { problem, blocks, tolerance: None, progress: judge.progress };
-    let mut spectrum = Spectrum::compute(&problem.matrix, blocks, problem.field, solver, judge.progress)?;
+    let judge = Judge::new(problem, blocks, None, judge.progress);
+    let mut spectrum = judge.compute_spectrum(solver, true)?;
     Ok(judge.decisive(&mut spectrum)?.filter(|found| judge.standing(found) == Standing::Sound))
 }
 

@@ -13,6 +13,7 @@ use crate::algebra::{Progress, Sparse};
 use crate::analysis::operator::error_model::{ARITHMETIC, GRADED, ROUNDING};
 use crate::analysis::operator::stable_region::Region;
 use crate::analysis::operator::uncertain::Uncertain;
+use crate::eigen::basis::Basis;
 use crate::eigen::schur::Schur;
 use crate::error::Result;
 
@@ -39,8 +40,8 @@ pub struct Surveyor<'a> {
 }
 
 impl Surveyor<'_> {
-    pub fn survey(&self) -> Result<Survey> {
-        let (schur, size) = (Schur::decompose(self.matrix.matrix, self.progress)?, self.matrix.heaviest());
+    pub fn survey(&self, schur: Schur) -> Result<Survey> {
+        let size = self.matrix.heaviest();
         let noise = Noise { inherited: 0.0, residual: ARITHMETIC * size };
         let mut level = Level {
             values: schur.eigenvalues(),
@@ -65,7 +66,7 @@ impl Surveyor<'_> {
 
     /// The slow eigenvalues that can be computed again apart from the stiff ones, and their level.
     fn next_level(&self, level: &Level) -> Result<Option<(Vec<usize>, Level)>> {
-        if level.size > GRADED * self.matrix.lightest() {
+        if level.schur.is_paired && level.size > GRADED * self.matrix.lightest() {
             for slow in level.slow_groups() {
                 if let Some(next) = self.restricted(level, &slow)? {
                     return Ok(Some((slow, next)));
@@ -80,6 +81,7 @@ impl Surveyor<'_> {
     /// The QR algorithm's errors are those of the stiffest rows, and drown these eigenvalues. Their
     /// subspace is still accurate, and on it the block itself gives them back.
     fn restricted(&self, level: &Level, slow: &[usize]) -> Result<Option<Level>> {
+        level.schur.basis.prepare(level.values.len(), 2 * slow.len());
         let found = level.lifted(level.schur.subspaces(&[slow.to_vec()], ROUNDING * level.size));
         // The group holds each eigenvalue's conjugate too, so its subspaces have real bases.
         let real = |basis: MatRef<Complex64>| {
@@ -98,8 +100,9 @@ impl Surveyor<'_> {
         let mut schur = Schur::decompose(&restricted, self.progress)?;
         let inherited = level.noise.in_restriction(spectral_norm(left.as_ref()), level.gap(slow));
         let input = self.matrix.input_allowance(right.as_ref(), left.as_ref());
-        let left_basis = Some(product(left.as_ref(), schur.basis.as_ref()));
-        schur.basis = product(right.as_ref(), schur.basis.as_ref());
+        let inner = schur.basis.times(Mat::identity(slow.len(), slow.len()).as_ref());
+        let left_basis = Some(Basis::formed(product(left.as_ref(), inner.as_ref())));
+        schur.basis = Basis::formed(product(right.as_ref(), inner.as_ref()));
         let noise = Noise { inherited, residual: ARITHMETIC * size };
         Ok(Some(Level { values: schur.eigenvalues(), schur, left_basis, size, input, noise }))
     }
@@ -119,6 +122,8 @@ impl Surveyor<'_> {
                 open.push((group, decays));
             }
         }
+        // Each eigenvalue has a right and a left vector.
+        level.schur.basis.prepare(level.values.len(), 2 * open.iter().map(|one| one.0.len()).sum::<usize>());
         for (done, batch) in open.chunks(BATCH).enumerate() {
             (self.progress)("eigenvectors", (done * BATCH) as f64 / open.len() as f64);
             let groups: Vec<Vec<usize>> = batch.iter().map(|one| one.0.clone()).collect();
@@ -162,7 +167,8 @@ impl Surveyor<'_> {
         if group.len() == 1 {
             // A real eigenvalue of a real matrix cannot leave the real axis unless it meets another.
             let reach = MARGIN * doubtful.accuracy.error();
-            let stays_negative = level.values[group[0]].im == 0.0 && reach < level.gap(group).min(-value.re);
+            let stays_negative =
+                level.schur.is_paired && level.values[group[0]].im == 0.0 && reach < level.gap(group).min(-value.re);
             let is_neutral = (region == Region::NegativeAxis && stays_negative)
                 || Vectors::by_inverse_iteration(self.matrix.matrix, value)
                     .is_some_and(|vectors| vectors.is_neutral(self.matrix, region, value, level.gap(group)));

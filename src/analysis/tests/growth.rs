@@ -12,7 +12,8 @@ use crate::analysis::growth::curve::Ending;
 use crate::analysis::operator::Operator;
 use crate::analysis::operator::equation::Equation;
 use crate::analysis::operator::full_norm::FullNorm;
-use crate::analysis::questions::{Depth, Pictures, Settings, analyse};
+use crate::analysis::questions::analyse;
+use crate::analysis::settings::{Depth, Pictures, Settings};
 use crate::analysis::verdict::Analysis;
 
 pub fn norm(matrix: &Mat<f64>) -> f64 {

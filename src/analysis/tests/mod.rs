@@ -1,4 +1,5 @@
 mod families;
+mod found_norm;
 mod growth;
 mod invariance;
 mod norms;
@@ -12,7 +13,7 @@ use faer::Mat;
 use crate::analysis::operator::Operator;
 
 use crate::algebra::{Sparse, noise};
-use crate::analysis::questions::{Depth, Settings};
+use crate::analysis::settings::{Depth, Settings};
 use crate::analysis::verdict::{Analysis, Evidence, Verdict};
 use crate::eigen::tests::{disguised, mismatch};
 use crate::eigen::{Route, Solver, faer_solvers};
@@ -107,7 +108,7 @@ fn the_energy_rate_is_the_symmetric_parts_largest_eigenvalue() {
         let symmetric = scaled.plus(&scaled.transposed()).scaled(0.5);
         let live: Vec<usize> = (0..scaled.rows()).filter(|&i| symmetric.row(i).any(|(_, v)| v.abs() > 1e-13)).collect();
         let values = faer_solvers::symmetric_eigenvalues(symmetric.restricted(&live).to_dense().as_ref()).unwrap();
-        let energy = super::energy::estimate_energy(&operator, None);
+        let energy = super::energy::estimate_energy(&operator, None, crate::analysis::energy::Rate::Always);
         assert!(!energy.holds() && (energy.rate - values[values.len() - 1]).abs() < 1e-11);
     }
 }

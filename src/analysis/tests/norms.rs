@@ -14,7 +14,7 @@ use crate::analysis::energy::{Estimate, estimate_energy};
 use crate::analysis::operator::Operator;
 use crate::analysis::operator::equation::{Damping, Equation, System};
 use crate::analysis::operator::full_norm::FullNorm;
-use crate::analysis::questions::{Depth, Settings};
+use crate::analysis::settings::{Depth, Settings};
 use crate::analysis::verdict::{Analysis, Evidence, Verdict};
 
 /// `None` if the norm is refused as singular.
@@ -85,7 +85,11 @@ fn a_norm_never_turns_unstable_into_stable() {
                 if without.verdict() == Verdict::Unstable {
                     unstable += 1;
                     assert_ne!(with.verdict(), Verdict::Stable, "{field:?} {system} {seed}: {:?}", without.decisive());
-                    assert_ne!(estimate_energy(&normed, None).estimate, Estimate::Holds, "{field:?} {system} {seed}");
+                    assert_ne!(
+                        estimate_energy(&normed, None, crate::analysis::energy::Rate::Always).estimate,
+                        Estimate::Holds,
+                        "{field:?} {system} {seed}"
+                    );
                 }
                 proved += usize::from(with.evidence() == Evidence::Energy);
             }
@@ -110,5 +114,5 @@ fn an_ill_conditioned_norm_still_proves_what_holds_exactly() {
     let (zero, one) = (Mat::<f64>::zeros(size, size), Mat::<f64>::identity(size, size));
     let operator = plain(&faer::concat![[zero, one], [&stiffness * Scale(-1.0), zero]]);
     let normed = with_norm(&operator, &Sparse::from_dense(&block_diagonal(&stiffness, &one))).unwrap();
-    assert_eq!(estimate_energy(&normed, None).estimate, Estimate::Holds);
+    assert_eq!(estimate_energy(&normed, None, crate::analysis::energy::Rate::Always).estimate, Estimate::Holds);
 }

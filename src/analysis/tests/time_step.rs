@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use super::waves::acoustics;
 use crate::analysis::operator::Operator;
-use crate::analysis::questions::{Depth, Settings};
+use crate::analysis::settings::{Depth, Settings};
 use crate::analysis::time_step::eigenvalue_limit::{Basis, StepLimit};
 use crate::analysis::time_step::integrator::{Integrator, Method};
 use crate::analysis::time_step::polynomial::Polynomial;

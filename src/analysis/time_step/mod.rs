@@ -10,7 +10,7 @@ use num_complex::Complex64;
 use self::eigenvalue_limit::{Axis, Basis, StepLimit};
 use self::integrator::Method;
 use self::safe_limit::find_safe_limit;
-use super::growth::curve::{Ending, Plan, trace_curve};
+use super::growth::curve::{Ending, LARGEST_DENSE, Plan, trace_curve};
 use super::growth::motion::Motion;
 use super::growth::numerical_range::is_normal;
 use super::growth::propagator::Rule;
@@ -160,6 +160,7 @@ pub fn measure_steps(
         slowest_time: known.slowest_time(),
         budget: full_budget(motion.size()),
         eagerly_dense: FULLY_DENSE,
+        largest_dense: LARGEST_DENSE,
         least_rise: known.least_rise(),
         enough: LARGE_GROWTH * own_growth,
     };

@@ -9,18 +9,16 @@ use std::ops::Range;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::hessenberg::{hessenberg_in_place, hessenberg_in_place_scratch};
-use faer::linalg::householder::{
-    apply_block_householder_sequence_on_the_right_in_place_scratch,
-    apply_block_householder_sequence_on_the_right_in_place_with_conj,
-};
+use faer::linalg::matmul::matmul;
 use faer::linalg::qr::no_pivoting::factor::recommended_block_size;
-use faer::{Conj, Mat, MatRef, Scale};
+use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
+use faer::{Accum, Mat, MatMut, MatRef, Par, Scale};
 use num_complex::Complex64;
 
 use self::rotation::{EXCEPTIONAL_EVERY, NEGLIGIBLE, Rotation, exceptional_shift, triangularise};
+use super::basis::Change;
 use super::faer_solvers::no_convergence;
-use crate::algebra::complex::product;
-use crate::algebra::{Progress, parallelism, vectorised, with_team_if};
+use crate::algebra::{Progress, parallelism, share, vectorised, with_team_if};
 use crate::error::Result;
 
 /// Blocks up to this size are finished with one shift at a time.
@@ -36,15 +34,29 @@ const MOST_FRUITLESS: usize = 60;
 /// Below this size, threads cost more than they give.
 const SMALLEST_SHARED: usize = 200;
 
-/// A = Z T Zᴴ, where T is on its way from Hessenberg to triangular.
-pub struct Factors {
-    pub matrix: Mat<Complex64>,
-    /// Z, if it is wanted.
-    pub basis: Option<Mat<Complex64>>,
+/// How much of A = Z T Zᴴ is wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    Diagonal,
+    Triangle,
+    Both,
 }
 
-/// The triangular T, and the unitary Z if it `keeps_basis`.
-pub fn schur(mut matrix: Mat<Complex64>, keeps_basis: bool, progress: Progress) -> Result<Factors> {
+pub struct Factors {
+    /// T, on its way from Hessenberg to triangular.
+    pub matrix: Mat<Complex64>,
+    /// The factors of Z, if it is wanted.
+    pub changes: Vec<Change<Complex64>>,
+    wanted: Wanted,
+    /// The rows and columns of T that are kept up to date.
+    kept: Range<usize>,
+}
+
+pub fn eigenvalues(matrix: Mat<Complex64>, progress: Progress) -> Result<Vec<Complex64>> {
+    Ok(schur(matrix, Wanted::Diagonal, progress)?.matrix.diagonal().column_vector().iter().copied().collect())
+}
+
+pub fn schur(mut matrix: Mat<Complex64>, wanted: Wanted, progress: Progress) -> Result<Factors> {
     let size = matrix.nrows();
     // With rows of length about 1, one threshold serves every deflation.
     let length = matrix.norm_l2() / (size as f64).sqrt();
@@ -52,7 +64,7 @@ pub fn schur(mut matrix: Mat<Complex64>, keeps_basis: bool, progress: Progress) 
     matrix *= Scale(Complex64::from(unit.recip()));
     progress("eigenvalues", 0.0);
     let converged = with_team_if(size >= SMALLEST_SHARED, || {
-        let mut factors = Factors::hessenberg(matrix, keeps_basis);
+        let mut factors = Factors::hessenberg(matrix, wanted);
         let left = |rows: usize| progress("eigenvalues", 1.0 - 0.5 * (rows as f64 / size as f64).powi(2));
         factors.iterate(&left).map(|()| factors)
     });
@@ -61,36 +73,48 @@ pub fn schur(mut matrix: Mat<Complex64>, keeps_basis: bool, progress: Progress) 
     Ok(factors)
 }
 
+/// A panel's rows, in pieces that stay in the cache.
+fn pieces(panel: MatMut<Complex64>) -> impl Iterator<Item = MatMut<Complex64>> {
+    const ROWS: usize = 120;
+    let mut rest = Some(panel);
+    std::iter::from_fn(move || {
+        let panel = rest.take().filter(|panel| panel.nrows() > 0)?;
+        let rows = ROWS.min(panel.nrows());
+        let (piece, after) = panel.split_at_row_mut(rows);
+        rest = Some(after);
+        Some(piece)
+    })
+}
+
 impl Factors {
-    fn hessenberg(mut matrix: Mat<Complex64>, keeps_basis: bool) -> Self {
-        let (size, par) = (matrix.nrows(), parallelism());
-        let mut basis = keeps_basis.then(|| Mat::identity(size, size));
+    fn hessenberg(mut matrix: Mat<Complex64>, wanted: Wanted) -> Self {
+        let (size, par, mut changes) = (matrix.nrows(), parallelism(), Vec::new());
         if size <= 2 {
-            return Self { matrix, basis };
+            return Self { matrix, changes, wanted, kept: 0..size };
         }
         let block = recommended_block_size::<Complex64>(size - 1, size - 1);
-        let mut reflections = Mat::zeros(block, size - 1);
-        let scratch = hessenberg_in_place_scratch::<Complex64>(size, block, par, Default::default())
-            .or(apply_block_householder_sequence_on_the_right_in_place_scratch::<Complex64>(size - 1, block, size - 1));
-        let mut scratch = MemBuffer::new(scratch);
-        let stack = MemStack::new(&mut scratch);
-        hessenberg_in_place(matrix.as_mut(), reflections.as_mut(), par, stack, Default::default());
-        if let Some(basis) = &mut basis {
-            let (vectors, inner) =
-                (matrix.submatrix(1, 0, size - 1, size - 1), basis.submatrix_mut(1, 1, size - 1, size - 1));
-            apply_block_householder_sequence_on_the_right_in_place_with_conj(
-                vectors,
-                reflections.as_ref(),
-                Conj::No,
-                inner,
-                par,
-                stack,
+        let mut triangles = Mat::zeros(block, size - 1);
+        let mut scratch =
+            MemBuffer::new(hessenberg_in_place_scratch::<Complex64>(size, block, par, Default::default()));
+        hessenberg_in_place(matrix.as_mut(), triangles.as_mut(), par, MemStack::new(&mut scratch), Default::default());
+        // faer's reflections are I − V T⁻¹ Vᴴ for each block of columns, with V under the subdiagonal.
+        for first in (0..size - 1).step_by(block).filter(|_| wanted == Wanted::Both) {
+            let width = block.min(size - 1 - first);
+            let entry =
+                |i: usize, j: usize| if i > j { matrix[(first + 1 + i, first + j)] } else { f64::from(i == j).into() };
+            let right = Mat::from_fn(size - 1 - first, width, entry);
+            let mut left = right.clone();
+            solve_lower_triangular_in_place(
+                triangles.submatrix(0, first, width, width).transpose(),
+                left.as_mut().transpose_mut(),
+                Par::Seq,
             );
+            changes.push(Change::Reflections { first: first + 1, left, right });
         }
         for j in 0..size - 2 {
             matrix.col_as_slice_mut(j)[j + 2..].fill(Complex64::ZERO);
         }
-        Self { matrix, basis }
+        Self { matrix, changes, wanted, kept: 0..size }
     }
 
     /// Settles the eigenvalues from the bottom up. `None` if they do not converge.
@@ -101,6 +125,9 @@ impl Factors {
             let start = (1..end).rev().find(|&i| self.matrix[(i, i - 1)].l1_norm() <= NEGLIGIBLE).unwrap_or(0);
             if start > 0 {
                 self.matrix[(start, start - 1)] = Complex64::ZERO;
+            }
+            if self.wanted == Wanted::Diagonal {
+                self.kept = start..end;
             }
             if end - start <= SMALL {
                 if end - start > 1 {
@@ -132,15 +159,19 @@ impl Factors {
 
     /// Carries the change of basis of a window that starts at `first` to all that lies outside it.
     fn follow(&mut self, first: usize, turn: MatRef<Complex64>) {
-        let (size, width) = (self.matrix.nrows(), turn.nrows());
-        let above = self.matrix.submatrix_mut(0, first, first, width);
-        for mut panel in self.basis.iter_mut().map(|basis| basis.subcols_mut(first, width)).chain([above]) {
-            let turned = product(panel.as_ref(), turn);
-            panel.copy_from(turned);
+        let (top, size, width) = (self.kept.start, self.kept.end, turn.nrows());
+        let (upper, lower) = self.matrix.as_mut().split_at_row_mut(first);
+        let above = pieces(upper.submatrix_mut(top, first, first - top, width)).map(|piece| (piece, true));
+        let beside = pieces(lower.submatrix_mut(0, first + width, width, size - first - width).transpose_mut());
+        let adjoint = turn.adjoint().to_owned();
+        share(above.chain(beside.map(|piece| (piece.transpose_mut(), false))), |(piece, is_above)| {
+            let copy = piece.to_owned();
+            let (left, right) = if is_above { (copy.as_ref(), turn) } else { (adjoint.as_ref(), copy.as_ref()) };
+            matmul(piece, Accum::Replace, left, right, Complex64::ONE, Par::Seq);
+        });
+        if self.wanted == Wanted::Both {
+            self.changes.push(Change::Matrix { first, matrix: turn.to_owned() });
         }
-        let mut beside = self.matrix.submatrix_mut(first, first + width, width, size - first - width);
-        let turned = product(turn.adjoint().to_owned().as_ref(), beside.as_ref());
-        beside.copy_from(turned);
     }
 
     /// Splits off the eigenvalues of a window that its one link to the rest hardly touches. Gives the others.
@@ -185,52 +216,69 @@ impl Factors {
         Some(shifts)
     }
 
-    /// Chases a bulge for each shift down a block. Each stays two rows behind the one before.
+    /// Chases a bulge for each shift down a block, each one row behind the one before. They fit so tightly
+    /// because each rotation reaches the row below its own two only at that bulge's next move.
     fn sweep(&mut self, block: Range<usize>, shifts: &[Complex64]) {
-        let (train, places) = (2 * (shifts.len() - 1), block.len() - 1);
-        let stride = train + 2;
+        let (train, places, stride) = (shifts.len() - 1, block.len() - 1, shifts.len());
+        let mut latest = vec![Rotation::NONE; shifts.len()];
         for from in (0..places + train).step_by(stride) {
             let first = block.start + from.saturating_sub(train);
             let end = block.end.min(block.start + from + stride + 1);
+            // The copy holds the column left of the window too, unless the block starts there.
+            let left = usize::from(first > block.start);
+            let mut window = self.matrix.submatrix(first, first - left, end - first, end - first + left).to_owned();
             let mut turn = Mat::identity(end - first, end - first);
             vectorised(
                 #[inline(always)]
                 || {
                     for time in from..from + stride {
-                        for (number, &shift) in shifts.iter().enumerate() {
-                            let Some(place) = time.checked_sub(2 * number).filter(|&place| place < places) else {
-                                continue;
-                            };
-                            let at = block.start + place;
-                            let rotation = self.push_bulge(at, (place == 0).then_some(shift), first..end, block.end);
-                            rotation.on_columns(turn.subcols_mut(at - first, 2));
+                        for number in (time + 1).saturating_sub(places)..shifts.len().min(time + 1) {
+                            let at = block.start + time - number - first;
+                            let shift = (time == number).then_some(shifts[number]);
+                            latest[number] = push_bulge(window.as_mut(), at, left, shift, latest[number]);
+                            // The rest of these columns of the basis is still zero.
+                            let top = at.saturating_sub(time - from);
+                            let bottom = turn.nrows().min(at + number + 2);
+                            latest[number].on_columns(turn.submatrix_mut(top, at, bottom - top, 2));
                         }
                     }
                 },
             );
+            self.matrix.submatrix_mut(first, first - left, end - first, end - first + left).copy_from(window);
             self.follow(first, turn.as_ref());
         }
     }
+}
 
-    /// Moves a bulge on by one row within a `window`, or starts one for a `shift`. The block ends at `last`.
-    #[inline(always)]
-    fn push_bulge(&mut self, at: usize, shift: Option<Complex64>, window: Range<usize>, last: usize) -> Rotation {
-        let matrix = &mut self.matrix;
-        let column = if shift.is_some() { at } else { at - 1 };
-        let rotation = Rotation::zeroing(matrix[(at, column)] - shift.unwrap_or_default(), matrix[(at + 1, column)]);
-        rotation.on_rows(matrix.submatrix_mut(at, column, 2, window.end - column));
-        if shift.is_none() {
-            matrix[(at + 1, column)] = Complex64::ZERO;
-        }
-        rotation.on_columns(matrix.submatrix_mut(window.start, at, last.min(at + 3) - window.start, 2));
-        rotation
+/// Moves a bulge on to the row `at` of a window, or starts one there for a `shift`. The window has
+/// `left` columns before its diagonal starts, and `latest` is this bulge's last rotation.
+#[inline(always)]
+fn push_bulge(
+    mut window: MatMut<Complex64>,
+    at: usize,
+    left: usize,
+    shift: Option<Complex64>,
+    latest: Rotation,
+) -> Rotation {
+    let column = at + left - usize::from(shift.is_none());
+    if shift.is_none() {
+        latest.on_columns(window.as_mut().submatrix_mut(at + 1, column, 1, 2));
     }
+    let rotation = Rotation::zeroing(window[(at, column)] - shift.unwrap_or_default(), window[(at + 1, column)]);
+    let width = window.ncols() - column;
+    rotation.on_rows(window.as_mut().submatrix_mut(at, column, 2, width));
+    if shift.is_none() {
+        window[(at + 1, column)] = Complex64::ZERO;
+    }
+    rotation.on_columns(window.submatrix_mut(0, at + left, at + 2, 2));
+    rotation
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::algebra::complex::random;
+    use crate::eigen::basis::Basis;
 
     #[test]
     fn the_factors_are_triangular_and_unitary_and_give_the_matrix_back() {
@@ -239,8 +287,9 @@ mod tests {
         let matrices = [1, 2, 3, 30, 65, 330].map(|size| random(size, size));
         for matrix in matrices.into_iter().chain([cycle(5), cycle(140), low_rank, Mat::zeros(70, 70)]) {
             let size = matrix.nrows();
-            let Factors { matrix: triangle, basis } = schur(matrix.clone(), true, &|_, _| ()).unwrap();
-            let basis = basis.unwrap();
+            let Factors { matrix: triangle, changes, .. } = schur(matrix.clone(), Wanted::Both, &|_, _| ()).unwrap();
+            let of_real_form = Basis::complex(changes).times(Mat::identity(size, size).as_ref());
+            let basis = Mat::from_fn(size, size, |i, j| of_real_form[(2 * i, j)] * std::f64::consts::SQRT_2);
             assert!((0..size).all(|j| (j + 1..size).all(|i| triangle[(i, j)] == Complex64::ZERO)), "{size}");
             assert!((basis.adjoint() * &basis - Mat::<Complex64>::identity(size, size)).norm_max() < 1e-13, "{size}");
             assert!((&basis * &triangle * basis.adjoint() - &matrix).norm_l2() <= 1e-13 * matrix.norm_l2(), "{size}");

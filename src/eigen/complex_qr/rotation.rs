@@ -22,11 +22,13 @@ pub struct Rotation {
 }
 
 impl Rotation {
+    pub const NONE: Self = Self { cosine: 1.0, sine: Complex64::ZERO };
+
     /// The one that takes (a, b) to a multiple of (1, 0).
     pub fn zeroing(a: Complex64, b: Complex64) -> Self {
         let size = a.l1_norm() + b.l1_norm();
         if !size.is_normal() || b == Complex64::ZERO {
-            return Self { cosine: 1.0, sine: Complex64::ZERO };
+            return Self::NONE;
         }
         let (a, b) = (a / size, b / size);
         let length = (a.norm_sqr() + b.norm_sqr()).sqrt();

@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use super::double_shift::{self, NEGLIGIBLE};
 use super::hessenberg;
-use super::kernels::{Outside, Reflection, Window, multiply_in_place};
+use super::kernels::{Outside, Reflection, Window, multiply_in_place, subtract};
 use crate::algebra::vectorised;
 
 /// Two blocks are exchanged only if what that leaves below them is this share of their size, as in LAPACK.
@@ -60,7 +60,12 @@ pub fn deflate(mut matrix: MatMut<f64>, outside: &mut Outside, size: usize) -> O
             (i, j) => t[(i - 1, j - 1)],
         });
         let mut factor = Mat::from_fn(size, size + 1, |i, j| if j > 0 { basis[(i, j - 1)] } else { 0.0 });
-        hessenberg::reduce(spiked.as_mut(), Some(factor.as_mut()), &|_| ());
+        let mut follow = |first: usize, left: Mat<f64>, right: Mat<f64>| {
+            let part = factor.subcols_mut(first, left.nrows());
+            let weights = part.as_ref() * left;
+            subtract(part, weights.as_ref(), right.transpose());
+        };
+        hessenberg::reduce(spiked.as_mut(), &mut follow, &|_| ());
         matrix.rb_mut().submatrix_mut(top, top - 1, size, size + 1).copy_from(spiked.subrows(1, size));
         multiply_in_place(matrix.submatrix_mut(0, top, top, size), factor.subcols(1, size));
         outside.follow(top, factor.subcols(1, size));

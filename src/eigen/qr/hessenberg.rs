@@ -12,8 +12,9 @@ use crate::algebra::{parallelism, share, vectorised};
 
 const PANEL: usize = 48;
 
-/// matrix ← Qᵀ · matrix · Q, and `basis` ← `basis` · Q. `left` hears how many columns remain.
-pub fn reduce(mut matrix: MatMut<f64>, mut basis: Option<MatMut<f64>>, left: &dyn Fn(usize)) {
+/// matrix ← Qᵀ · matrix · Q. `record` gets each factor I − U Vᵀ of Q as its first row, U and V, and `left`
+/// hears how many columns remain.
+pub fn reduce(mut matrix: MatMut<f64>, record: &mut dyn FnMut(usize, Mat<f64>, Mat<f64>), left: &dyn Fn(usize)) {
     let size = matrix.nrows();
     for first in (0..size.saturating_sub(2)).step_by(PANEL) {
         left(size - first);
@@ -23,18 +24,16 @@ pub fn reduce(mut matrix: MatMut<f64>, mut basis: Option<MatMut<f64>>, left: &dy
         let Panel { v, t, y } = Panel::reduce(lower.rb_mut(), width);
         let product = |left: MatRef<f64>, right: MatRef<f64>| product(left, right, par);
         let vt = product(v.as_ref(), t.as_ref());
-        let outside =
-            [Some(above.subcols_mut(1, below)), basis.rb_mut().map(|basis| basis.subcols_mut(first + 1, below))];
-        for part in outside.into_iter().flatten() {
-            let weights = product(part.rb(), vt.as_ref());
-            matmul(part, Accum::Add, &weights, v.transpose(), -1.0, par);
-        }
+        let above = above.subcols_mut(1, below);
+        let weights = product(above.rb(), vt.as_ref());
+        matmul(above, Accum::Add, &weights, v.transpose(), -1.0, par);
         // Both sides at once, A − Y Vᵀ − V Z, so that the trailing matrix is written only once.
         let trailing = lower.subcols_mut(width, below + 1 - width);
         let v_trailing = v.subrows(width - 1, trailing.ncols()).transpose();
         let overlap = product(vt.transpose(), y.as_ref());
         let z = product(vt.transpose(), trailing.rb()) - product(overlap.as_ref(), v_trailing);
         matmul(trailing, Accum::Add, faer::concat![[y, v]], faer::concat![[v_trailing], [z]], -1.0, par);
+        record(first + 1, vt, v);
     }
 }
 

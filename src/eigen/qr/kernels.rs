@@ -6,6 +6,7 @@ use faer::{Accum, ColMut, ColRef, Mat, MatMut, MatRef, Par};
 
 use crate::algebra::dense::cache_friendly;
 use crate::algebra::share;
+use crate::eigen::basis::Change;
 
 /// The matrix has rows of length 1, so a squared length this close to underflow is nothing.
 const VANISHING: f64 = 1e-290;
@@ -161,14 +162,24 @@ pub fn multiply_in_place(panel: MatMut<f64>, factor: MatRef<f64>) {
     });
 }
 
-/// What must follow a block's change of basis if the Schur form is wanted: the rows above the block,
-/// the transposed columns beside it, and the basis so far. Each has a column for each row of the block.
-pub struct Outside<'a>(pub Vec<MatMut<'a, f64>>);
+/// What must follow a block's change of basis if the Schur form is wanted.
+#[derive(Default)]
+pub struct Outside<'a> {
+    /// The rows above the block, and the transposed columns beside it. Each has a column for each row of the block.
+    pub panels: Vec<MatMut<'a, f64>>,
+    /// The changes so far, and the block's first row.
+    pub record: Option<(&'a mut Vec<Change<f64>>, usize)>,
+}
 
 impl Outside<'_> {
     /// Applies a change of basis of the block's rows from `top` on.
     pub fn follow(&mut self, top: usize, factor: MatRef<f64>) {
-        self.0.iter_mut().for_each(|panel| multiply_in_place(panel.as_mut().subcols_mut(top, factor.nrows()), factor));
+        for panel in &mut self.panels {
+            multiply_in_place(panel.as_mut().subcols_mut(top, factor.nrows()), factor);
+        }
+        if let Some((changes, first)) = &mut self.record {
+            changes.push(Change::Matrix { first: *first + top, matrix: factor.to_owned() });
+        }
     }
 }
 

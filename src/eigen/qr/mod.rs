@@ -18,17 +18,30 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Mat, MatMut};
 use num_complex::Complex64;
 
+use super::basis::Change;
 use super::faer_solvers::no_convergence;
 use crate::algebra::Progress;
 use crate::algebra::dense::Dense;
 use crate::algebra::{Sparse, with_team_if};
 use crate::error::Result;
 use double_shift::Shifts;
-use kernels::{Outside, SMALLEST_SHARED};
+use kernels::Outside;
+pub use kernels::{SMALLEST_SHARED, product};
 use tridiagonal::LowRank;
 
 /// Blocks up to this size are finished by the double-shift iteration.
 const SMALL: usize = 96;
+/// A sweep has a bulge for so many rows of its block, within these limits, and a deflation looks at so
+/// many rows for each bulge. These were the fastest that were measured.
+const ROWS_PER_BULGE: usize = 60;
+const FEWEST_BULGES: usize = 8;
+const MOST_BULGES: usize = 48;
+const WINDOW_PER_BULGE: usize = 4;
+/// A deflation is rich if it settles one row in so many.
+const RICH_HARVEST: usize = 6;
+/// After so many deflations that settle nothing, unrelated shifts break the cycle, and after so many the iteration has failed.
+const EXCEPTIONAL_EVERY: usize = 6;
+const MOST_FRUITLESS: usize = 60;
 
 /// The nearly skew reduction pays while the symmetric part is in at most this share of the rows.
 const LIVE_SHARE: f64 = 0.125;
@@ -47,7 +60,7 @@ pub fn eigenvalues(matrix: &Sparse, progress: Progress) -> Result<Vec<Complex64>
     let values = with_team_if(size >= SMALLEST_SHARED, || {
         match symmetric {
             Some(symmetric) => tridiagonal::reduce_nearly_skew(dense.view(), symmetric, &stage(0.0)),
-            None => hessenberg::reduce(dense.view(), None, &stage(0.0)),
+            None => hessenberg::reduce(dense.view(), &mut |_, _, _| (), &stage(0.0)),
         }
         iterate(dense.view(), None, &stage(0.5))
     });
@@ -55,18 +68,19 @@ pub fn eigenvalues(matrix: &Sparse, progress: Progress) -> Result<Vec<Complex64>
     Ok(values.into_iter().map(|value| value * unit).collect())
 }
 
-/// The quasi-triangular T and the orthogonal Z with `matrix` = Z T Zᵀ.
-pub fn schur(matrix: &Sparse, progress: Progress) -> Result<[Dense; 2]> {
+/// The quasi-triangular T and the factors of the orthogonal Z with `matrix` = Z T Zᵀ.
+pub fn schur(matrix: &Sparse, progress: Progress) -> Result<(Dense, Vec<Change<f64>>)> {
     let (size, unit) = (matrix.rows(), if matrix.norm() == 0.0 { 1.0 } else { unit(matrix) });
-    let (mut t, mut basis) = (Dense::new(&matrix.scaled(unit.recip()))?, Dense::new(&Sparse::identity(size))?);
+    let (mut t, mut changes) = (Dense::new(&matrix.scaled(unit.recip()))?, Vec::new());
     let stage = |from: f64| stage(progress, "error estimates", size, from);
     let converged = with_team_if(size >= SMALLEST_SHARED, || {
-        hessenberg::reduce(t.view(), Some(basis.view()), &stage(0.0));
-        iterate(t.view(), Some(basis.view()), &stage(0.5))
+        let mut record = |first, left, right| changes.push(Change::Reflections { first, left, right });
+        hessenberg::reduce(t.view(), &mut record, &stage(0.0));
+        iterate(t.view(), Some(&mut changes), &stage(0.5))
     });
     converged.ok_or_else(|| no_convergence(()))?;
     faer::zip!(t.view()).for_each(|faer::unzip!(entry)| *entry *= unit);
-    Ok([t, basis])
+    Ok((t, changes))
 }
 
 /// The power of two that gives the rows a length of about 1, so that one threshold serves every deflation.
@@ -81,18 +95,23 @@ fn stage<'a>(progress: Progress<'a>, name: &'static str, size: usize, from: f64)
     move |left| progress(name, from + 0.5 * (1.0 - (left as f64 / size as f64).powi(3)))
 }
 
-/// A diagonal block, and all that must follow it if there is a basis to keep.
+/// A diagonal block, and all that must follow it if its changes of basis are recorded.
 fn part<'a>(
     matrix: MatMut<'a, f64>,
-    basis: Option<MatMut<'a, f64>>,
+    changes: Option<&'a mut Vec<Change<f64>>>,
     block: Range<usize>,
 ) -> (MatMut<'a, f64>, Outside<'a>) {
     let size = block.len();
     let (_, upper, _, lower) = matrix.split_at_mut(block.start, block.start);
     let (active, beside) = lower.subrows_mut(0, size).split_at_col_mut(size);
-    let panels = basis
-        .map(|basis| vec![upper.subcols_mut(0, size), beside.transpose_mut(), basis.subcols_mut(block.start, size)]);
-    (active, Outside(panels.unwrap_or_default()))
+    let Some(changes) = changes else { return (active, Outside::default()) };
+    (
+        active,
+        Outside {
+            panels: vec![upper.subcols_mut(0, size), beside.transpose_mut()],
+            record: Some((changes, block.start)),
+        },
+    )
 }
 
 /// A row of the symmetric part below this share of the matrix is no more than its arithmetic leaves.
@@ -112,8 +131,12 @@ fn small_symmetric_part(matrix: &Sparse) -> Option<LowRank> {
 }
 
 /// The eigenvalues of a Hessenberg matrix, from the bottom up; `None` if they do not converge.
-/// Given a basis, it leaves the Schur form behind.
-fn iterate(mut matrix: MatMut<f64>, mut basis: Option<MatMut<f64>>, left: &dyn Fn(usize)) -> Option<Vec<Complex64>> {
+/// If its `changes` are recorded, it leaves the Schur form behind.
+fn iterate(
+    mut matrix: MatMut<f64>,
+    mut changes: Option<&mut Vec<Change<f64>>>,
+    left: &dyn Fn(usize),
+) -> Option<Vec<Complex64>> {
     let mut values = Vec::with_capacity(matrix.nrows());
     let (mut end, mut fruitless) = (matrix.nrows(), 0);
     while end > 0 {
@@ -123,26 +146,26 @@ fn iterate(mut matrix: MatMut<f64>, mut basis: Option<MatMut<f64>>, left: &dyn F
         if start > 0 {
             matrix[(start, start - 1)] = 0.0;
         }
-        let (active, mut outside) = part(matrix.rb_mut(), basis.rb_mut(), start..end);
+        let (active, mut outside) = part(matrix.rb_mut(), changes.as_deref_mut(), start..end);
         if size <= SMALL {
             values.extend(double_shift::finish(active, &mut outside)?);
             end = start;
             continue;
         }
-        let bulges = (size / 100).clamp(8, 32);
-        let window = (4 * bulges + 8 * fruitless).min(size - 1);
+        let bulges = (size / ROWS_PER_BULGE).clamp(FEWEST_BULGES, MOST_BULGES);
+        let window = (WINDOW_PER_BULGE * (bulges + 2 * fruitless)).min(size - 1);
         let deflation = deflation::deflate(active, &mut outside, window)?;
         let found = deflation.converged.len();
         values.extend(deflation.converged);
         end -= found;
         fruitless = if found == 0 { fruitless + 1 } else { 0 };
-        if fruitless > 60 {
+        if fruitless > MOST_FRUITLESS {
             return None;
         }
         // After a rich harvest another one is cheaper than a sweep.
-        if 6 * found < window && size - found > SMALL {
-            let (active, mut outside) = part(matrix.rb_mut(), basis.rb_mut(), start..end);
-            let shifts = if fruitless % 6 == 5 {
+        if RICH_HARVEST * found < window && size - found > SMALL {
+            let (active, mut outside) = part(matrix.rb_mut(), changes.as_deref_mut(), start..end);
+            let shifts = if (fruitless + 1) % EXCEPTIONAL_EVERY == 0 {
                 (0..bulges).map(|k| Shifts::exceptional(active.rb(), active.nrows() - 1 - 2 * k)).collect()
             } else {
                 Shifts::paired(&deflation.remaining, bulges)

@@ -1,0 +1,194 @@
+//! Guesses a diagonal norm from M. The usual energy test then proves a guess or drops it, so a bad one
+//! costs time and nothing else.
+
+mod conservation;
+mod pairs;
+mod parts;
+
+use self::conservation::{join_by_conservation, weights_from_outflow};
+use self::pairs::{Joining, Pair, collect_pairs, join_along, join_by_votes};
+use self::parts::Parts;
+use super::{Energy, Estimate, Rate, estimate_energy};
+use crate::algebra::field::Field;
+use crate::algebra::{largest, least};
+use crate::analysis::operator::equation::EnergyKind;
+use crate::analysis::operator::error_model::NormRounding;
+use crate::analysis::operator::{NormSource, Operator};
+
+/// In a found norm with a wider spread, a solution could grow a hundredfold unseen.
+const WIDEST_MEASURING: f64 = 1e4;
+/// Beyond this spread, the scaled operator could overflow.
+const WIDEST: f64 = 1e200;
+/// Ratios agree if they do so to this share, or to so many times the rounding of the input.
+const AGREEMENT: f64 = 1e-10;
+const ROUNDINGS_TO_AGREE: f64 = 30.0;
+/// Pairs that must be symmetric or skew, and miss by this many times that share, show that there is no diagonal norm.
+const HOPELESS: f64 = 1e3;
+/// A weight comes from several rounded entries, and is off by about so many of their roundings.
+const ROUNDINGS_IN_WEIGHT: f64 = 2.0;
+/// Voting sorts the pairs between parts. With more parts than this, it is left to recipes that need none.
+const MOST_VOTING_PARTS: usize = 100_000;
+/// The most unknowns for which the factorisation of a line is tried.
+const LONGEST_LINE: usize = 100_000;
+
+/// The ways to guess, in the order in which they are tried.
+#[derive(Clone, Copy)]
+enum Recipe {
+    /// Hyperbolic schemes: the pairs of undamped rows, a vote at the corners, and conservation between blocks.
+    Undamped,
+    /// Heat and waves: all pairs.
+    AllPairs,
+    /// Convection with diffusion: also the pairs of equal size, and a vote along the boundaries.
+    EqualPairs,
+    /// As `Undamped`, for blocks that are coupled without conservation.
+    Votes,
+    /// Upwind derivatives on a line.
+    Outflow,
+}
+
+/// A norm in which the energy estimate holds.
+pub struct Proof {
+    /// The operator with that norm.
+    pub operator: Operator,
+    pub energy: Energy,
+    pub found: FoundNorm,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct FoundNorm {
+    /// The largest weight over the least.
+    pub spread: f64,
+    /// Where the user's own norm differs most from it.
+    pub slip: Option<Slip>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Slip {
+    /// Counted from 0.
+    pub unknown: usize,
+    pub given: f64,
+    pub found: f64,
+}
+
+impl FoundNorm {
+    /// Whether growth and time steps may be measured in it.
+    pub fn can_measure(self) -> bool {
+        self.spread <= WIDEST_MEASURING
+    }
+}
+
+struct Guesser<'a> {
+    operator: &'a Operator,
+    pairs: Vec<Pair>,
+    /// What the pairs that must be symmetric or skew have joined.
+    certain: Parts,
+    tolerance: f64,
+}
+
+/// The rounding of the input, as a share of an entry.
+fn relative_rounding(operator: &Operator) -> f64 {
+    operator.precision().filter(|precision| precision.is_sure()).map_or(0.0, |precision| precision.rounding(1.0))
+}
+
+/// The first norm of a narrow spread that proves the estimate, or else the narrowest one that does.
+pub fn find_norm(operator: &Operator) -> Option<Proof> {
+    let is_wave = operator.equation.energy() == EnergyKind::KineticAndPotential;
+    let pairs = collect_pairs(&operator.matrix, operator.field);
+    let tolerance = AGREEMENT.max(ROUNDINGS_TO_AGREE * relative_rounding(operator));
+    let mut certain = Parts::new(operator.unknowns());
+    if join_along(&mut certain, &pairs, |pair| is_wave || pair.is_undamped) > HOPELESS * tolerance {
+        return None;
+    }
+    let recipes: &[Recipe] = if is_wave {
+        &[Recipe::AllPairs]
+    } else if certain.count < operator.unknowns() {
+        &[Recipe::Undamped, Recipe::EqualPairs, Recipe::Votes, Recipe::AllPairs, Recipe::Outflow]
+    } else {
+        &[Recipe::AllPairs, Recipe::EqualPairs, Recipe::Outflow]
+    };
+    let guesser = Guesser { operator, pairs, certain, tolerance };
+    let (mut best, mut tried): (Option<Proof>, Vec<Vec<f64>>) = (None, Vec::new());
+    for &recipe in recipes {
+        let Some(weights) = guesser.guess(recipe) else { continue };
+        let spread = largest(weights.iter().copied()) / least(weights.iter().copied());
+        let is_usable = weights.iter().all(|&weight| weight.is_normal() && weight > 0.0) && spread <= WIDEST;
+        if !is_usable || tried.contains(&weights) || best.as_ref().is_some_and(|best| best.found.spread <= spread) {
+            continue;
+        }
+        best = prove(operator, &weights, spread).or(best);
+        if best.as_ref().is_some_and(|best| best.found.can_measure()) {
+            break;
+        }
+        tried.push(weights);
+    }
+    best
+}
+
+impl Guesser<'_> {
+    fn guess(&self, recipe: Recipe) -> Option<Vec<f64>> {
+        let (Operator { matrix, field, .. }, pairs, tolerance) = (self.operator, &self.pairs, self.tolerance);
+        let mut parts = self.certain.clone();
+        let vote = |parts: &mut Parts, voting: fn(&Pair) -> bool, joining: Joining| {
+            (parts.count <= MOST_VOTING_PARTS).then(|| join_by_votes(parts, pairs, voting, joining, tolerance))
+        };
+        match recipe {
+            Recipe::Undamped => vote(&mut parts, |pair| pair.is_skew, Joining::Embedded)?,
+            Recipe::Votes => vote(&mut parts, |_| true, Joining::All)?,
+            Recipe::EqualPairs => {
+                join_along(&mut parts, pairs, |pair| (pair.ratio - 1.0).abs() <= tolerance);
+                vote(&mut parts, |_| true, Joining::Embedded)?;
+            }
+            Recipe::AllPairs => {
+                join_along(&mut parts, pairs, |_| true);
+                if let Some(damping) = self.operator.equation.damping() {
+                    join_along(&mut parts, &collect_pairs(&damping.matrix, *field), |_| true);
+                }
+            }
+            Recipe::Outflow if *field == Field::Complex || matrix.rows() > LONGEST_LINE => return None,
+            Recipe::Outflow => return weights_from_outflow(matrix).map(|weights| self.levelled(weights, |_| 0)),
+        }
+        join_by_conservation(&mut parts, matrix, *field, tolerance);
+        let members = parts.members();
+        Some(self.levelled(members.iter().map(|member| member.weight).collect(), |unknown| members[unknown].root))
+    }
+
+    /// Each part is free to take a factor. Most of its weights then match the user's own, or else its least is 1.
+    fn levelled(&self, mut weights: Vec<f64>, part: impl Fn(usize) -> usize) -> Vec<f64> {
+        let (operator, mut order) = (self.operator, (0..weights.len()).collect::<Vec<_>>());
+        order.sort_by_key(|&unknown| part(unknown));
+        for members in order.chunk_by(|&a, &b| part(a) == part(b)) {
+            let mut factors: Vec<f64> =
+                members.iter().map(|&i| operator.norm[i * operator.field.width()] / weights[i]).collect();
+            let place = if operator.norm_source == NormSource::Given { members.len() / 2 } else { members.len() - 1 };
+            let factor = *factors.select_nth_unstable_by(place, f64::total_cmp).1;
+            members.iter().for_each(|&i| weights[i] *= factor);
+        }
+        weights
+    }
+}
+
+fn prove(original: &Operator, weights: &[f64], spread: f64) -> Option<Proof> {
+    let width = original.field.width();
+    let norm: Vec<f64> = weights.iter().flat_map(|&weight| std::iter::repeat_n(weight, width)).collect();
+    let share = ROUNDINGS_IN_WEIGHT * relative_rounding(original);
+    let norm_rounding = original
+        .precision()
+        .filter(|_| share > 0.0)
+        .map(|precision| NormRounding { precision, shares: vec![share; norm.len()] });
+    let operator =
+        Operator { norm, norm_rounding, full_norm: None, norm_source: NormSource::Found, ..original.clone() };
+    operator.refuse_extreme_size().ok()?;
+    let energy = estimate_energy(&operator, None, Rate::IfItHolds);
+    if energy.estimate > Estimate::Excused {
+        return None;
+    }
+    let slips = weights.iter().enumerate().map(|(unknown, &found)| Slip {
+        unknown,
+        given: original.norm[unknown * width],
+        found,
+    });
+    let distance = |slip: &Slip| (slip.given / slip.found).ln().abs();
+    let is_comparable = original.norm_source == NormSource::Given && original.full_norm.is_none();
+    let slip = if is_comparable { slips.max_by(|a, b| distance(a).total_cmp(&distance(b))) } else { None };
+    Some(Proof { operator, energy, found: FoundNorm { spread, slip } })
+}

@@ -1,0 +1,33 @@
+//! A norm that was found, in words.
+
+use super::causes::Explanation;
+use crate::analysis::energy::find_norm::FoundNorm;
+use crate::analysis::verdict::Analysis;
+use crate::case::Case;
+use crate::case::options::Key;
+use crate::numerals::factor;
+
+pub fn explain(found: FoundNorm) -> Explanation {
+    let mut why = format!(
+        "W is a diagonal norm that was found from the matrix, and its largest weight is {} times its least. `sbpstab export` writes it.",
+        factor(found.spread)
+    );
+    if !found.can_measure() {
+        why += " So uneven a norm could hide growth on the way, so growth and time steps are not measured in it.";
+    }
+    Explanation::fact(why)
+}
+
+/// For a user's own norm that fails where a found one works.
+pub fn warning(case: &Case, analysis: &Analysis) -> Option<String> {
+    let found = analysis.found_norm.filter(|_| case.options.has(Key::Norm))?;
+    let slip = found.slip.map_or(String::new(), |slip| {
+        format!(
+            "; weight {} differs most: it is {:.6e}, and {:.6e} works, so check your norm there",
+            slip.unknown + 1,
+            slip.given,
+            slip.found
+        )
+    });
+    Some(format!("the energy estimate fails in the given norm, but holds in a diagonal one that was found{slip}"))
+}
