@@ -3,6 +3,8 @@
 
 spectra  whole `spectrum` commands against numpy's eigvals on the same exported matrices
 gate     the energy estimate on large grids, from flags and from saved files
+steps    the safe time step, measured steps and pseudospectra
+bare     whole gates on matrices without their norm, against numpy's eigvals
 search   the search for a growing mode, against scipy's ARPACK
 busy     default threads against one thread, on an idle and on a busy machine
 vortex   nanoseconds per point and Runge-Kutta stage, and all six tables
@@ -53,14 +55,14 @@ class Timing:
     report: dict[str, Any]
 
 
-def sbpstab(arguments: str, folder: Path) -> Timing:
+def sbpstab(arguments: str, folder: Path, expected: int = 0) -> Timing:
     command = [str(ROOT / "target/release/sbpstab"), *arguments.split(), "--json"]
     start = time.perf_counter()
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE) as process:
         assert process.stdout is not None
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
+    if os.waitstatus_to_exitcode(status) != expected:
         raise SystemExit(f"sbpstab {arguments} failed")
     return Timing(time.perf_counter() - start, usage.ru_maxrss / 1024, json.loads(output))
 
@@ -75,9 +77,9 @@ def save_input(kind: str, points: int, folder: Path) -> None:
     )
 
 
-def timed_gate(setup: str, folder: Path, repeats: int) -> Any:
+def timed_gate(setup: str, folder: Path, repeats: int, expected: int = 0) -> Any:
     """Prints the time and the memory, and gives the case's report."""
-    runs = [sbpstab(f"gate {setup}", folder) for _ in range(repeats)]
+    runs = [sbpstab(f"gate {setup}", folder, expected) for _ in range(repeats)]
     case = runs[0].report["cases"][0]
     print(
         f"{setup}: {case['unknowns']} unknowns, {spread([run.seconds for run in runs])} s, {runs[0].mebibytes:.0f} MiB"
@@ -124,6 +126,64 @@ def gate(folder: Path, repeats: int) -> None:
             f"--matrix {kind}{points}.mat:D --norm {kind}{points}.mat:H --system {system}-order", folder, repeats
         )
     timed_gate("--matrix transport1000.npz --norm transport1000.npy", folder, repeats)
+
+
+def exported(setup: str, folder: Path) -> Any:
+    import scipy.io
+
+    sbpstab(f"export {setup} --out matrices", folder)
+    return scipy.io.mmread(folder / "matrices/operator.mtx").tocsr()
+
+
+def steps(folder: Path, repeats: int) -> None:
+    import numpy
+    import scipy.sparse
+
+    for points in (143, 321):
+        timed_gate(f"--order 6 --coupling quadratic --points {points} --integrator rk4", folder, repeats)
+    upwind = scipy.sparse.diags([1.0, -1.0], [-1, 0], shape=(200_000, 200_000)).tocsr()
+    scipy.sparse.save_npz(folder / "upwind.npz", upwind)
+    for step, status in ((1.35, 0), (1.5, 1)):
+        timed_gate(f"--matrix upwind.npz --dt {step}", folder, repeats, status)
+    grcar = scipy.sparse.diags([-1.0, -2.0, 1.0, 1.0, 1.0], [-1, 0, 1, 2, 3], shape=(1000, 1000)).tocsr()
+    scipy.sparse.save_npz(folder / "grcar.npz", grcar)
+    run = sbpstab("spectrum --matrix grcar.npz --pseudospectra --out pictures", folder)
+    rows = numpy.loadtxt(folder / "pictures/pseudospectra.csv", delimiter=",", skiprows=1)
+    tried, start = rows[rows[:, 2] > 1e-10][::200], time.perf_counter()
+    shifted = (grcar.toarray() - complex(x, y) * numpy.eye(1000) for x, y, _ in tried)
+    exact = [numpy.linalg.svd(matrix, compute_uv=False)[-1] for matrix in shifted]
+    each, error = (time.perf_counter() - start) / len(tried), abs(tried[:, 2] / exact - 1).max()
+    print(f"pseudospectra: {len(rows)} points in {run.seconds:.3g} s, one SVD {each:.3g} s, largest error {error:.1e}")
+
+
+def bare(folder: Path, repeats: int) -> None:
+    import numpy
+    import scipy.sparse
+
+    save_input("transport", 1000, folder)
+    for norm in (" --norm transport1000.npy", ""):
+        timed_gate(f"--matrix transport1000.npz{norm}", folder, repeats)
+    quick = "--solver quick --expect unstable"
+    timed_gate(f"--points 41 --interpolation non-sbp {quick}", folder, repeats)
+    matrix = exported("--points 39 --interpolation non-sbp", folder)
+    order = numpy.random.default_rng(0).permutation(matrix.shape[0])
+    scipy.sparse.save_npz(folder / "shuffled.npz", matrix[order][:, order])
+    timed_gate(f"--matrix shuffled.npz {quick}", folder, repeats)
+    matrix = exported("--points 15 --coupling quadratic --boundary dissipative", folder)
+    size = matrix.shape[0]
+    shear, back = (scipy.sparse.kron(scipy.sparse.eye(size // 2), [[1, by], [0, 1]]) for by in (0.5, -0.5))
+    potential = 10j * scipy.sparse.diags(numpy.sin(numpy.arange(size)))
+    for name, plain in (("real", matrix), ("complex", matrix + potential)):
+        sheared = (back @ plain @ shear).tocsr()
+        scipy.sparse.save_npz(folder / "sheared.npz", sheared)
+        ours, theirs, dense = [], [], sheared.toarray()
+        for _ in range(repeats):
+            ours.append(sbpstab("gate --matrix sheared.npz", folder).seconds)
+            start = time.perf_counter()
+            numpy.linalg.eigvals(dense)
+            theirs.append(time.perf_counter() - start)
+        ratios = [our_time / numpy_time for our_time, numpy_time in zip(ours, theirs, strict=True)]
+        print(f"sheared, {name}, {size} unknowns: {spread(ours)} s, numpy {spread(theirs)} s, ratio {spread(ratios)}")
 
 
 def search(folder: Path, repeats: int) -> None:
@@ -175,12 +235,14 @@ def main() -> None:
     # These pin OpenBLAS to a slower kernel, and are read when numpy loads.
     for variable in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
         os.environ.pop(variable, None)
-    # `spectra` goes last: a child's peak memory counts this process's own, which numpy then inflates.
+    # The parts with numpy go last: a child's peak memory counts this process's own, which numpy then inflates.
     parts: dict[str, Callable[[Path, int], None]] = {
         "gate": gate,
         "search": search,
         "busy": busy,
         "vortex": vortex,
+        "steps": steps,
+        "bare": bare,
         "spectra": spectra,
     }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
