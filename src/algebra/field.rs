@@ -64,3 +64,8 @@ pub fn to_dense_complex(matrix: &Sparse) -> Mat<Complex64> {
     }
     dense
 }
+
+/// The magnitude of each entry of a complex matrix with these `parts`.
+pub fn moduli([real, imaginary]: &[Sparse; 2]) -> Sparse {
+    real.magnitudes().plus(&imaginary.magnitudes()).map(|i, j, _| real.at(i, j).hypot(imaginary.at(i, j)))
+}

@@ -48,8 +48,7 @@ pub fn split(matrix: &Sparse, field: Field) -> Vec<Block> {
         return irreducible(matrix);
     }
     // The two parts of a complex unknown stay together, and share a scale.
-    let [real, imaginary] = field::parts(matrix);
-    let sizes = real.magnitudes().plus(&imaginary.magnitudes()).map(|i, j, _| real.at(i, j).hypot(imaginary.at(i, j)));
+    let sizes = field::moduli(&field::parts(matrix));
     let doubled = |block: Block| {
         let unknowns: Vec<usize> = block.unknowns.iter().flat_map(|unknown| [2 * unknown, 2 * unknown + 1]).collect();
         let scales: Vec<Scale> = block.scales.iter().flat_map(|&scale| [scale; 2]).collect();

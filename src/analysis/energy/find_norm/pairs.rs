@@ -35,9 +35,7 @@ pub struct Pair {
 
 pub fn collect_pairs(matrix: &Sparse, field: Field) -> Vec<Pair> {
     let parts = (field == Field::Complex).then(|| field::parts(matrix));
-    let moduli = parts
-        .as_ref()
-        .map(|[re, im]| re.magnitudes().plus(&im.magnitudes()).map(|i, j, _| re.at(i, j).hypot(im.at(i, j))));
+    let moduli = parts.as_ref().map(field::moduli);
     let entries = moduli.as_ref().unwrap_or(matrix);
     let sizes = row_sizes(entries, |upper, lower| upper.sqrt() * lower.sqrt());
     let is_undamped: Vec<bool> = (0..sizes.len())
