@@ -7,7 +7,6 @@ use num_complex::Complex64;
 use super::integrator::{Method, rounding_of_spectrum};
 use crate::algebra::sliced::Sliced;
 use crate::algebra::with_team;
-use crate::analysis::operator::Operator;
 use crate::analysis::operator::eigenproblem::Eigenproblem;
 use crate::analysis::operator::error_model::{MOST_MAGNIFIED, ROUNDING};
 use crate::analysis::operator::stable_region::Region;
@@ -120,12 +119,13 @@ fn with_own_errors(problem: &Eigenproblem, spectrum: &Spectrum) -> Vec<Complex64
 }
 
 impl StepLimit {
-    pub fn from_spectrum(operator: &Operator, spectrum: &Spectrum, method: &Method) -> Self {
-        let mut step = method.largest_step(spectrum.values());
+    pub fn from_spectrum(problem: &Eigenproblem, spectrum: &Spectrum, method: &Method) -> Self {
         // Only for a method without the imaginary axis do the tiny real parts matter. A wave without damping has none.
-        if method.reach(Complex64::I) == 0.0 && operator.equation.region() != Region::NegativeAxis {
-            step = method.largest_step_of_exact(with_own_errors(&operator.eigenproblem(), spectrum));
-        }
+        let step = if method.lacks_imaginary_axis() && problem.region != Region::NegativeAxis {
+            method.largest_step_of_exact(with_own_errors(problem, spectrum))
+        } else {
+            method.largest_step(spectrum.values())
+        };
         Self { step, basis: Basis::Spectrum }
     }
 
@@ -143,7 +143,7 @@ impl StepLimit {
     /// `None` for a method that is unstable near the imaginary axis, where inner eigenvalues set the limit.
     pub fn estimate(problem: &Eigenproblem, method: &Method) -> Result<Option<Self>> {
         let is_wave = problem.region == Region::NegativeAxis;
-        if method.reach(Complex64::I) == 0.0 {
+        if method.lacks_imaginary_axis() {
             return Ok(is_wave.then_some(Self { step: 0.0, basis: Basis::Estimate }));
         }
         let (matrix, mut vector) = (Sliced::new(&problem.matrix), krylov::random_vector(problem.matrix.rows()));

@@ -69,6 +69,11 @@ impl Method {
         }
     }
 
+    /// Whether the region holds no part of the imaginary axis, so that every step amplifies an undamped wave.
+    pub fn lacks_imaginary_axis(&self) -> bool {
+        self.reach(Complex64::I) == 0.0
+    }
+
     /// The logarithm of what one step does to an undamped wave, whose frequency times the step is `phase`.
     pub fn gain_of_wave(&self, phase: f64) -> f64 {
         let Some(polynomial) = self.polynomial() else { return 0.0 };

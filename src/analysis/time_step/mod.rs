@@ -5,8 +5,6 @@ pub mod integrator;
 pub mod polynomial;
 mod safe_limit;
 
-use num_complex::Complex64;
-
 use self::eigenvalue_limit::{Axis, Basis, StepLimit};
 use self::integrator::Method;
 use self::safe_limit::find_safe_limit;
@@ -89,7 +87,7 @@ pub fn find_limits(operator: &Operator, known: Known, method: &Method, progress:
     let problem = operator.eigenproblem();
     let axis = Axis::find(&problem);
     let mut limit = match (known.spectrum, axis) {
-        (Some(spectrum), _) => Some(StepLimit::from_spectrum(operator, spectrum, method)),
+        (Some(spectrum), _) => Some(StepLimit::from_spectrum(&problem, spectrum, method)),
         (None, Some(axis)) => Some(StepLimit::by_lanczos(&problem, axis, operator.bound_on_radius(&problem), method)?),
         (None, None) => StepLimit::estimate(&problem, method)?,
     };
@@ -169,8 +167,7 @@ pub fn measure_steps(
     let followed = curve.samples.last().map_or(0, |last| count(last.time));
     // Without eigenvalues, an undamped wave may be there. Some methods amplify it in every step, however slightly.
     let of_wave = method.gain_of_wave(FAST_WAVE * motion.matrix.norm() * step);
-    let may_hide =
-        known.spectrum.is_none() && method.reach(Complex64::I) == 0.0 && of_wave * (followed as f64) < VISIBLE;
+    let may_hide = known.spectrum.is_none() && method.lacks_imaginary_axis() && of_wave * (followed as f64) < VISIBLE;
     let ending = if curve.ending == Ending::Level && may_hide { Ending::TooShort } else { curve.ending };
     Ok(Amplification { factor: curve.peak.factor / own_growth, steps: count(curve.peak.time), followed, ending })
 }

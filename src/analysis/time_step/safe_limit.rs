@@ -142,7 +142,7 @@ pub fn find_safe_limit(motion: &Motion, method: &Method, progress: Progress) -> 
     if !size.is_normal() {
         return Ok(f64::INFINITY);
     }
-    let lacks_axis = method.reach(Complex64::I) == 0.0;
+    let lacks_axis = method.lacks_imaginary_axis();
     let mut safe = if lacks_axis { limit_by_contraction(motion, method, size) } else { 0.0 };
     for run in 0.. {
         let is_close = |range: &NumericalRange, safe: f64| {
