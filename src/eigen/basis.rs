@@ -12,7 +12,7 @@ use faer::{Accum, Mat, MatMut, MatRef, Par};
 use num_complex::Complex64;
 
 use crate::algebra::complex::product;
-use crate::algebra::{share, with_team_if};
+use crate::algebra::{dense, share, with_team_if};
 
 /// So many vectors go through all the changes together, which keeps them in the cache.
 const VECTORS_AT_ONCE: usize = 96;
@@ -54,14 +54,7 @@ impl<T: ComplexField> Change<T> {
 fn apply_all<T: ComplexField>(changes: &[Change<T>], vectors: MatMut<T>) {
     let width = vectors.ncols().div_ceil(rayon::current_num_threads()).clamp(1, VECTORS_AT_ONCE);
     let is_large = vectors.nrows() >= super::qr::SMALLEST_SHARED;
-    let mut rest = Some(vectors);
-    let groups = std::iter::from_fn(move || {
-        let vectors = rest.take().filter(|vectors| vectors.ncols() > 0)?;
-        let count = width.min(vectors.ncols());
-        let (group, after) = vectors.split_at_col_mut(count);
-        rest = Some(after);
-        Some(group)
-    });
+    let groups = dense::pieces(vectors.transpose_mut(), move |_| width).map(MatMut::transpose_mut);
     with_team_if(is_large, || {
         share(groups, |mut group| changes.iter().rev().for_each(|change| change.apply(group.rb_mut())))
     });
@@ -137,7 +130,7 @@ impl Basis {
                     Mat::from_fn(size, 2 * count, |i, k| [vectors[(i, k / 2)].re, vectors[(i, k / 2)].im][k % 2]);
                 match self.formed.get() {
                     Some(matrix) => {
-                        parts = super::qr::product(matrix.as_ref(), parts.as_ref(), crate::algebra::parallelism())
+                        parts = dense::product(matrix.as_ref(), parts.as_ref(), crate::algebra::parallelism())
                     }
                     None => apply_all(changes, parts.as_mut()),
                 }

@@ -10,7 +10,7 @@ use crate::algebra::{Progress, Sparse, memory};
 use crate::error::Result;
 use crate::keyword::keyword;
 
-/// Below this size, faer's solver is as quick as ours for a complex matrix.
+/// Below this size a complex matrix goes to faer's solver, which is quick enough there.
 const SMALLEST_OWN_COMPLEX: usize = 128;
 /// The sums of the eigenvalues and of their squares must match the traces to this share, which leaves
 /// room for the rounding of thousands of terms.

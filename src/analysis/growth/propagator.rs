@@ -10,7 +10,7 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, ColMut, ColRef, Mat, Par, Scale};
 
 use crate::algebra::sliced::Sliced;
-use crate::algebra::{Sparse, parallelism};
+use crate::algebra::{Sparse, dense, parallelism};
 use crate::eigen::filter::{Filter, exponential_series};
 use crate::eigen::krylov::normalise;
 
@@ -63,9 +63,7 @@ pub struct Propagator<'a> {
 }
 
 fn dense_product(left: &Mat<f64>, right: &Mat<f64>) -> Mat<f64> {
-    let mut result = Mat::zeros(left.nrows(), right.ncols());
-    matmul(&mut result, Accum::Replace, left, right, 1.0, parallelism());
-    result
+    dense::product(left.as_ref(), right.as_ref(), parallelism())
 }
 
 impl<'a> Propagator<'a> {

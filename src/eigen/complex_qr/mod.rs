@@ -18,7 +18,7 @@ use num_complex::Complex64;
 use self::rotation::{EXCEPTIONAL_EVERY, NEGLIGIBLE, Rotation, exceptional_shift, triangularise};
 use super::basis::Change;
 use super::faer_solvers::no_convergence;
-use crate::algebra::{Progress, parallelism, share, vectorised, with_team_if};
+use crate::algebra::{Progress, dense, parallelism, share, vectorised, with_team_if};
 use crate::error::Result;
 
 /// Blocks up to this size are finished with one shift at a time.
@@ -76,14 +76,7 @@ pub fn schur(mut matrix: Mat<Complex64>, wanted: Wanted, progress: Progress) -> 
 /// A panel's rows, in pieces that stay in the cache.
 fn pieces(panel: MatMut<Complex64>) -> impl Iterator<Item = MatMut<Complex64>> {
     const ROWS: usize = 120;
-    let mut rest = Some(panel);
-    std::iter::from_fn(move || {
-        let panel = rest.take().filter(|panel| panel.nrows() > 0)?;
-        let rows = ROWS.min(panel.nrows());
-        let (piece, after) = panel.split_at_row_mut(rows);
-        rest = Some(after);
-        Some(piece)
-    })
+    dense::pieces(panel, |_| ROWS)
 }
 
 impl Factors {

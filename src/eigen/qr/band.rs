@@ -7,7 +7,8 @@ use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, Par, Scale};
 
-use super::kernels::{SMALLEST_SHARED, contiguous_mut, householder, product};
+use super::kernels::{SMALLEST_SHARED, contiguous_mut, householder};
+use crate::algebra::dense::product;
 use crate::algebra::{parallelism, vectorised, with_team_if};
 
 /// The number of subdiagonals between the stages.

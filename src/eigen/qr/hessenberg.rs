@@ -7,7 +7,8 @@ use faer::linalg::matmul::matmul;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, ColMut, Mat, MatMut, MatRef, Par};
 
-use super::kernels::{SMALLEST_SHARED, contiguous, contiguous_mut, householder, product, subtract};
+use super::kernels::{SMALLEST_SHARED, contiguous, contiguous_mut, householder, subtract};
+use crate::algebra::dense::product;
 use crate::algebra::{parallelism, share, vectorised};
 
 const PANEL: usize = 48;

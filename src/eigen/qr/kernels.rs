@@ -2,9 +2,9 @@
 
 use faer::linalg::matmul::matmul;
 use faer::reborrow::Reborrow;
-use faer::{Accum, ColMut, ColRef, Mat, MatMut, MatRef, Par};
+use faer::{Accum, ColMut, ColRef, MatMut, MatRef, Par};
 
-use crate::algebra::dense::cache_friendly;
+use crate::algebra::dense::{cache_friendly, pieces};
 use crate::algebra::share;
 use crate::eigen::basis::Change;
 
@@ -140,15 +140,8 @@ pub fn multiply_in_place(panel: MatMut<f64>, factor: MatRef<f64>) {
     };
     let strips: Vec<_> = (0..size).step_by(STRIP).map(strip).collect();
     let by_rows = panel.col_stride() == 1;
-    let mut rest = Some(panel);
-    let chunks = std::iter::from_fn(|| {
-        let panel = rest.take().filter(|panel| panel.nrows() > 0)?;
-        // Equal chunks, so that the threads finish together.
-        let rows = panel.nrows().div_ceil(panel.nrows().div_ceil(ROWS)).next_multiple_of(24).min(panel.nrows());
-        let (chunk, after) = panel.split_at_row_mut(rows);
-        rest = Some(after);
-        Some(chunk)
-    });
+    // Equal chunks, so that the threads finish together.
+    let chunks = pieces(panel, |left| left.div_ceil(left.div_ceil(ROWS)).next_multiple_of(24));
     share(chunks, |mut chunk| {
         // The copy keeps the chunk's own layout, so that it is a plain one.
         let stored = if by_rows { chunk.rb().transpose() } else { chunk.rb() };
@@ -196,12 +189,6 @@ pub fn contiguous_mut(column: ColMut<'_, f64>) -> &mut [f64] {
 
 /// Below this many rows, threads cost more than they give.
 pub const SMALLEST_SHARED: usize = 384;
-
-pub fn product(left: MatRef<f64>, right: MatRef<f64>, par: Par) -> Mat<f64> {
-    let mut result = Mat::zeros(left.nrows(), right.ncols());
-    matmul(&mut result, Accum::Replace, left, right, 1.0, par);
-    result
-}
 
 /// target −= left · right, on one thread.
 pub fn subtract(target: MatMut<f64>, left: MatRef<f64>, right: MatRef<f64>) {

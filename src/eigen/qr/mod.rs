@@ -26,7 +26,7 @@ use crate::algebra::{Sparse, with_team_if};
 use crate::error::Result;
 use double_shift::Shifts;
 use kernels::Outside;
-pub use kernels::{SMALLEST_SHARED, product};
+pub use kernels::SMALLEST_SHARED;
 use tridiagonal::LowRank;
 
 /// Blocks up to this size are finished by the double-shift iteration.

@@ -7,7 +7,8 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Col, ColMut, Mat, MatMut, MatRef, Par, Scale};
 use pulp::{Simd, WithSimd};
 
-use super::kernels::{SMALLEST_SHARED, contiguous, contiguous_mut, householder, product, subtract};
+use super::kernels::{SMALLEST_SHARED, contiguous, contiguous_mut, householder, subtract};
+use crate::algebra::dense::product;
 use crate::algebra::{Sparse, parallelism, share, with_team_if};
 
 const PANEL: usize = 32;
