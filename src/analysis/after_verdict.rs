@@ -10,6 +10,7 @@ use super::operator::Operator;
 use super::settings::{Depth, Pictures, Settings};
 use super::time_step::{Steps, find_limits, measure_steps};
 use crate::algebra::Progress;
+use crate::eigen::Solver;
 use crate::error::Result;
 
 /// Growth on the way and time steps. The operator comes in the norm in which it was `judged`, and in the one
@@ -32,7 +33,13 @@ pub fn ask_growth_and_steps(
 
     let may_grow = is_stable && !known.is_proved;
     let is_needed = settings.pictures.growth || (may_grow && (settings.max_growth.is_some() || open_step.is_some()));
-    let care = if is_needed { Care::Full } else { Care::Quick };
+    let care = if is_needed {
+        Care::Full
+    } else if settings.solver == Solver::Quick && known.spectrum.is_none() {
+        Care::Least
+    } else {
+        Care::Quick
+    };
     let transient = (is_needed || may_grow).then(|| measure_transient(measured, known, care, progress)).transpose()?;
 
     let own_growth = transient.as_ref().map_or(1.0, |transient| transient.peak.factor);

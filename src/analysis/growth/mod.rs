@@ -42,7 +42,9 @@ pub const FULLY_DENSE: usize = 2000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Care {
-    /// Only a warning hangs on it.
+    /// Only whether there is a warning hangs on it.
+    Least,
+    /// Only the figure in a warning does.
     Quick,
     Full,
 }
@@ -103,7 +105,7 @@ pub fn measure_transient(operator: &Operator, known: Known, care: Care, progress
         eagerly_dense: if care == Care::Full { FULLY_DENSE } else { QUICKLY_DENSE },
         largest_dense: if care == Care::Full || known.spectrum.is_some() { LARGEST_DENSE } else { DENSE_BESIDE_PROOF },
         least_rise: known.least_rise(),
-        enough: f64::INFINITY,
+        enough: if care == Care::Least && motion.size() > QUICKLY_DENSE { LARGE_GROWTH } else { f64::INFINITY },
     };
     let Curve { samples, peak, start, ending } = trace_curve(&motion, Rule::Exact, &plan, progress)?;
     Ok(Transient { samples, peak, ending, start: operator.squares_by_unknown(start.iter().map(|entry| entry * entry)) })
