@@ -25,6 +25,14 @@ pub fn geometric_mean(a: f64, b: f64) -> f64 {
     a.sqrt() * b.sqrt()
 }
 
+/// The middle of two numbers, on a logarithmic scale if they have one sign and are far apart.
+pub fn natural_middle(a: f64, b: f64) -> f64 {
+    const FAR_APART: f64 = 4.0;
+    let (small, large) = (a.abs().min(b.abs()), a.abs().max(b.abs()));
+    let is_wide = small > 0.0 && a.signum() == b.signum() && large > FAR_APART * small;
+    if is_wide { geometric_mean(small, large).copysign(a) } else { a.midpoint(b) }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -147,7 +147,7 @@ fn diagonal(matrix: &crate::algebra::Sparse) -> Result<Vec<f64>> {
             "pass the whole operator as --matrix, whose --norm may be full",
         ));
     }
-    let weights: Vec<f64> = (0..size).map(|k| matrix.at(k.min(rows - 1), k.min(columns - 1))).collect();
+    let weights = matrix.as_vector();
     match weights.iter().position(|weight| !(LARGEST_ENTRY.recip()..LARGEST_ENTRY).contains(weight)) {
         Some(i) => {
             Err(Error::new(format!("weight {} is {:e}", i + 1, weights[i]), "give positive weights from 1e-50 to 1e50"))

@@ -126,7 +126,7 @@ fn nodes(reader: &mut Reader, pair: &Pair) -> Result<Option<Nodes>> {
             let cause = format!("the nodes are {rows}×{columns}, but the pair has {count} points on that side");
             return Err(Error::new(cause, format!("give a vector of {count} positions")).in_file(path));
         }
-        let points: Vec<f64> = (0..count).map(|k| matrix.at(k.min(rows - 1), k.min(columns - 1))).collect();
+        let points = matrix.as_vector();
         let farthest = largest(points.iter().map(|x| x.abs()));
         error = error.max(farthest * relative_error(precision, points.iter().copied().filter(|&x| x != 0.0)));
         Ok(points)

@@ -69,6 +69,18 @@ impl Sparse {
         }
     }
 
+    /// (A + Aᵀ)/2, without the entries that cancel to this share of their terms.
+    pub fn symmetric_part(&self, cancelled: f64) -> Self {
+        let mut entries = Vec::new();
+        self.for_each_pair(|i, j, upper, lower| {
+            if (upper + lower).abs() > cancelled * upper.abs() {
+                entries.push((i, j, upper.midpoint(lower)));
+                entries.extend((i != j).then_some((j, i, upper.midpoint(lower))));
+            }
+        });
+        Self::from_entries(self.rows(), self.rows(), entries)
+    }
+
     /// [[this, 0], [0, `other`]]
     pub fn beside(&self, other: &Self) -> Self {
         let row = |i: usize| {
@@ -76,6 +88,12 @@ impl Sparse {
             matrix.row(i).map(move |(j, &value)| (left + j, value))
         };
         Self::from_rows(self.columns + other.columns, (0..self.rows() + other.rows()).map(row))
+    }
+
+    /// The entries of a row or a column, or the diagonal of a square matrix.
+    pub fn as_vector(&self) -> Vec<f64> {
+        let (rows, columns) = (self.rows(), self.columns);
+        (0..rows.max(columns)).map(|k| self.at(k.min(rows - 1), k.min(columns - 1))).collect()
     }
 
     /// The entries on and above the diagonal.

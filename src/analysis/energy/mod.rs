@@ -1,6 +1,7 @@
 //! Can the energy grow? The estimate bounds every real part without any eigenvalues.
 
 mod estimate;
+pub mod family;
 pub mod find_norm;
 pub mod production;
 pub mod semidefinite;

@@ -63,7 +63,7 @@ pub struct Definiteness {
 }
 
 /// These sizes do not depend on the units of the unknowns.
-fn sizes_of_rows(matrix: &Sparse, factor: f64) -> Vec<f64> {
+pub fn sizes_of_rows(matrix: &Sparse, factor: f64) -> Vec<f64> {
     // Inside a block the two are equal, and the roots would take much of the time.
     row_sizes(matrix, |upper, lower| factor * if upper == lower { upper } else { upper.sqrt() * lower.sqrt() })
 }

@@ -27,18 +27,6 @@ pub struct Motion {
     pub field: Field,
 }
 
-/// The symmetric part, without the entries that are only what cancellation leaves.
-fn symmetric_part(matrix: &Sparse) -> Sparse {
-    let mut entries = Vec::new();
-    matrix.for_each_pair(|i, j, upper, lower| {
-        if (upper + lower).abs() > ARITHMETIC * upper.abs() {
-            entries.push((i, j, upper.midpoint(lower)));
-            entries.extend((i != j).then_some((j, i, upper.midpoint(lower))));
-        }
-    });
-    Sparse::from_entries(matrix.rows(), matrix.rows(), entries)
-}
-
 impl Motion {
     /// A wave is measured by its energy if that `is_proved` not to grow. Else the energy need be no norm,
     /// and u alone is followed from a start at rest.
@@ -46,8 +34,8 @@ impl Motion {
         let (main, field, size) = (operator.main_term(), operator.field, operator.norm.len());
         let norm = operator.full_norm.as_ref().map(|norm| &norm.matrix);
         let weighted = |norm: Option<&Sparse>, matrix: &Sparse| match norm {
-            Some(norm) => symmetric_part(&norm.times(matrix)),
-            None => symmetric_part(matrix),
+            Some(norm) => norm.times(matrix).symmetric_part(ARITHMETIC),
+            None => matrix.symmetric_part(ARITHMETIC),
         };
         if operator.equation.energy() == EnergyKind::SquaredNorm {
             let matrix = main.scaled();

@@ -70,6 +70,9 @@ fn the_built_in_schemes_norms_are_recovered_in_any_order_and_units() {
                 |i| [1.0, 1e3, 0.02, 20.0][starts.partition_point(|&start| start <= i)],
                 &label,
             );
+            let units = |i: usize| 10f64.powf(2.0 * (i as f64).sin());
+            let hidden = bare(operator.matrix.map(|i, j, value| value * units(i) / units(j)));
+            assert!(find_norm(&hidden).is_some(), "{label}, with a unit for each unknown");
         }
     }
 }

@@ -2,10 +2,12 @@
 //! costs time and nothing else.
 
 mod conservation;
+mod links;
 mod pairs;
 mod parts;
 
 use self::conservation::{join_by_conservation, weights_from_outflow};
+use self::links::join_by_links;
 use self::pairs::{Joining, Pair, collect_pairs, join_along, join_by_votes};
 use self::parts::Parts;
 use super::{Energy, Estimate, Rate, estimate_energy};
@@ -42,6 +44,8 @@ enum Recipe {
     EqualPairs,
     /// As `Undamped`, for blocks that are coupled without conservation.
     Votes,
+    /// As `Undamped`, where the units of the unknowns hide what is conserved.
+    Links,
     /// Upwind derivatives on a line.
     Outflow,
 }
@@ -102,7 +106,7 @@ pub fn find_norm(operator: &Operator) -> Option<Proof> {
     let recipes: &[Recipe] = if is_wave {
         &[Recipe::AllPairs]
     } else if certain.count < operator.unknowns() {
-        &[Recipe::Undamped, Recipe::EqualPairs, Recipe::Votes, Recipe::AllPairs, Recipe::Outflow]
+        &[Recipe::Undamped, Recipe::EqualPairs, Recipe::Votes, Recipe::Links, Recipe::AllPairs, Recipe::Outflow]
     } else {
         &[Recipe::AllPairs, Recipe::EqualPairs, Recipe::Outflow]
     };
@@ -133,6 +137,10 @@ impl Guesser<'_> {
         };
         match recipe {
             Recipe::Undamped => vote(&mut parts, |pair| pair.is_skew, Joining::Embedded)?,
+            Recipe::Links => {
+                vote(&mut parts, |pair| pair.is_skew, Joining::Embedded)?;
+                join_by_links(&mut parts, matrix, *field)?;
+            }
             Recipe::Votes => vote(&mut parts, |_| true, Joining::All)?,
             Recipe::EqualPairs => {
                 join_along(&mut parts, pairs, |pair| (pair.ratio - 1.0).abs() <= tolerance);
