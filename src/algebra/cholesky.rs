@@ -31,6 +31,11 @@ impl Cholesky {
         Some(Self { lower, factor, symbolic })
     }
 
+    /// The entries of the factor.
+    pub fn entries(&self) -> usize {
+        self.factor.len()
+    }
+
     /// About how many floating-point operations one factorisation takes.
     pub fn work(&self) -> f64 {
         2.0 * (self.factor.len() as f64).powi(2) / self.lower.nrows() as f64

@@ -9,6 +9,7 @@ use super::growth::{Care, Known, Transient, measure_transient};
 use super::operator::Operator;
 use super::settings::{Depth, Pictures, Settings};
 use super::time_step::{Steps, find_limits, measure_steps};
+use super::verdict::{Verdict, measures_growth};
 use crate::algebra::Progress;
 use crate::eigen::Solver;
 use crate::error::Result;
@@ -19,19 +20,20 @@ use crate::error::Result;
 /// A step is held against the equation's own growth, so that is measured with full care if a step hangs on it.
 pub fn ask_growth_and_steps(
     [judged, measured]: [&Operator; 2],
-    is_stable: bool,
+    verdict: Verdict,
     known: Known,
     settings: &Settings,
     depth: Depth,
     progress: Progress,
 ) -> Result<(Option<Transient>, Option<Steps>)> {
     let method = settings.method.clone().unwrap_or_default();
-    let wants_steps = is_stable && (settings.method.is_some() || depth == Depth::Spectrum);
+    let has_steps = verdict == Verdict::Stable && !judged.equation.is_one_step();
+    let wants_steps = has_steps && (settings.method.is_some() || depth == Depth::Spectrum);
     let mut steps = wants_steps.then(|| find_limits(judged, known, &method, progress)).transpose()?;
     let step = settings.step.map(|step| step / judged.scale);
     let open_step = step.filter(|&step| steps.is_some_and(|steps| steps.leave_open(step)));
 
-    let may_grow = is_stable && !known.is_proved;
+    let may_grow = measures_growth(verdict, known.region) && !known.is_proved;
     let is_needed = settings.pictures.growth || (may_grow && (settings.max_growth.is_some() || open_step.is_some()));
     let care = if is_needed {
         Care::Full
@@ -61,8 +63,14 @@ pub fn prepare_pictures(
     if !pictures.numerical_range && !pictures.pseudospectra {
         return Ok((Vec::new(), None));
     }
-    let motion = Motion::new(operator, is_proved);
-    let range = outline(&motion, is_proved, progress)?;
-    let pseudospectra = pictures.pseudospectra.then(|| compute_pseudospectra(&motion, &range, progress)).transpose()?;
+    let equivalent = if operator.has_foreign_mass() { operator.without_foreign_mass() } else { None };
+    let operator = equivalent.as_ref().unwrap_or(operator);
+    if operator.has_foreign_mass() {
+        return Ok((Vec::new(), None));
+    }
+    let (motion, region) = (Motion::new(operator, is_proved)?, operator.equation.region());
+    let range = outline(&motion, is_proved && !operator.equation.is_one_step(), progress)?;
+    let pseudospectra =
+        pictures.pseudospectra.then(|| compute_pseudospectra(&motion, &range, region, progress)).transpose()?;
     Ok((range, pseudospectra))
 }

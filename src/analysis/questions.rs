@@ -4,19 +4,20 @@
 use num_complex::Complex64;
 
 use super::after_verdict::{ask_growth_and_steps, prepare_pictures};
-use super::energy::find_norm::{Proof, find_norm};
+use super::energy::find_norm::{Proof, as_theta_method, find_norm};
 use super::energy::production::Mode;
 use super::energy::{Energy, Estimate, Rate, estimate_energy};
 use super::growth::Known;
+use super::operator::error_model::ROUNDING;
 use super::operator::{NormSource, Operator};
 use super::search::{Effort, search_for_growth};
 use super::settings::{Depth, Settings};
 use super::spectrum::finding::Standing;
 use super::spectrum::{Request, SpectrumFinding, examine_spectrum};
 use super::time_step::{self, GivenStep};
-use super::verdict::{Analysis, Grounds, Verdict};
+use super::verdict::{Analysis, Grounds};
 use crate::algebra::Progress;
-use crate::eigen::{MOST_UNKNOWNS, QUICK_UNKNOWNS, Solver, Spectrum};
+use crate::eigen::{QUICK_UNKNOWNS, Solver, Spectrum};
 use crate::error::Result;
 
 /// Up to this size the spectrum takes a fraction of a second, and no search could be much quicker.
@@ -35,29 +36,42 @@ struct Answer {
 pub fn analyse(given: &Operator, settings: &Settings, depth: Depth, progress: Progress) -> Result<Analysis> {
     let (energy, proof) = ask_energy(given, settings.tolerance, progress)?;
     let (operator, found_norm) = proof.as_ref().map_or((given, None), |proof| (&proof.operator, Some(proof.found)));
-    let Answer { grounds, spectrum, growing } = find_grounds(operator, &energy, settings, depth, progress)?;
-    let mode = match growing {
-        Some((exponent, vector)) if depth == Depth::Spectrum => Some(Mode::locate(operator, exponent, &vector)),
-        _ => None,
-    };
+    let mut answer = find_grounds(operator, &energy, settings, depth, progress)?;
 
     // A found norm of a wide spread proves stability, but would hide growth on the way.
     let can_measure = found_norm.is_none_or(|found| found.can_measure());
     let measured = if can_measure { operator } else { given };
-    let is_proved = grounds.is_energy() && energy.estimate != Estimate::WithinTolerance && can_measure;
-    let known = Known { is_proved, spectrum: spectrum.as_ref(), growth_rate: grounds.growth_rate() };
-    let is_stable = grounds.verdict() == Verdict::Stable;
-    let (transient, steps) = ask_growth_and_steps([operator, measured], is_stable, known, settings, depth, progress)?;
+    let region = operator.equation.region().as_reported();
+    let is_proved =
+        |grounds: Grounds| grounds.is_energy() && energy.estimate != Estimate::WithinTolerance && can_measure;
+    let ask_further = |Answer { grounds, spectrum, .. }: &Answer| {
+        let (is_proved, growth_rate) = (is_proved(*grounds), grounds.growth_rate(region));
+        let known = Known { is_proved, spectrum: spectrum.as_ref(), region, growth_rate };
+        ask_growth_and_steps([operator, measured], grounds.verdict(), known, settings, depth, progress)
+    };
+    let (mut transient, mut steps) = ask_further(&answer)?;
 
     // The quick way leaves the spectrum out in the hope that the user's step is proved safe.
     let is_step_open = steps.and_then(|steps| steps.given).is_some_and(|given| !matches!(given, GivenStep::Proved));
-    if settings.solver == Solver::Quick && spectrum.is_none() && is_step_open && time_step::needs_spectrum(operator) {
-        return analyse(given, &Settings { solver: Solver::Auto, ..settings.clone() }, depth, progress);
+    if settings.solver == Solver::Quick
+        && answer.spectrum.is_none()
+        && is_step_open
+        && time_step::needs_spectrum(operator)
+    {
+        answer =
+            find_grounds(operator, &energy, &Settings { solver: Solver::Auto, ..settings.clone() }, depth, progress)?;
+        (transient, steps) = ask_further(&answer)?;
     }
-    let (range, pseudospectra) = prepare_pictures(measured, is_proved, settings.pictures, progress)?;
+    let Answer { grounds, spectrum, growing } = answer;
+    let mode = match growing {
+        Some((exponent, vector)) if depth == Depth::Spectrum => Some(Mode::locate(operator, exponent, &vector)),
+        _ => None,
+    };
+    let (range, pseudospectra) = prepare_pictures(measured, is_proved(grounds), settings.pictures, progress)?;
     let given_tolerance = settings.tolerance;
     Ok(Analysis {
         grounds,
+        region,
         energy,
         found_norm,
         spectrum,
@@ -74,6 +88,13 @@ pub fn analyse(given: &Operator, settings: &Settings, depth: Depth, progress: Pr
 pub fn ask_energy(operator: &Operator, tolerance: Option<f64>, progress: Progress) -> Result<(Energy, Option<Proof>)> {
     progress("energy estimate", 0.0);
     operator.refuse_extreme_size()?;
+    // This is far cheaper than the test in W = I, which needs B Bᵀ.
+    if operator.norm_source == NormSource::Identity
+        && let Some(proof) = as_theta_method(operator)
+    {
+        let is_identity = proof.found.is_diagonal && proof.found.spread <= 1.0 + ROUNDING;
+        return Ok((proof.energy.clone(), (!is_identity).then_some(proof)));
+    }
     if operator.norm_source != NormSource::Assembled {
         let own = estimate_energy(operator, None, Rate::IfItHolds);
         if own.holds() {
@@ -106,7 +127,7 @@ fn find_grounds(
     }
     // A search may make the spectrum needless. It also tells whether all eigenvalues will need their errors.
     let mut seems_stable = true;
-    if !energy.holds() && (TRIFLING_UNKNOWNS..=MOST_UNKNOWNS).contains(&size) && settings.solver != Solver::Dense {
+    if !energy.holds() && size >= TRIFLING_UNKNOWNS && operator.fits_spectrum() && settings.solver != Solver::Dense {
         let is_quick = settings.solver == Solver::Quick;
         let answer = search(if is_quick && size >= SLOW_UNKNOWNS { Effort::Full } else { Effort::Short })?;
         seems_stable = answer.growing.is_none();
@@ -130,7 +151,7 @@ fn wants_spectrum(operator: &Operator, energy: &Energy, settings: &Settings, dep
     } else if depth == Depth::Spectrum && !is_quick {
         true
     } else if !energy.holds() {
-        size <= MOST_UNKNOWNS
+        operator.fits_spectrum()
     } else {
         let as_cross_check = !energy.is_final(operator) && size <= QUICK_UNKNOWNS;
         let can_wait = is_quick && size > TRIFLING_UNKNOWNS && settings.step.is_some();

@@ -8,7 +8,8 @@ use super::energy::{Energy, Estimate};
 use super::growth::Transient;
 use super::growth::pseudospectra::Pseudospectra;
 use super::operator::error_model::ROUNDING;
-use super::spectrum::finding::Examined;
+use super::operator::stable_region::Region;
+use super::spectrum::finding::{Doubt, Examined, Finding};
 use super::time_step::Steps;
 use super::time_step::eigenvalue_limit::StepLimit;
 use super::time_step::integrator::Method;
@@ -42,7 +43,7 @@ keyword! {
     }
 }
 
-/// What the verdict rests on. Each eigenvalue here is an exponent λ of e^{λt}.
+/// What the verdict rests on. Each eigenvalue here is an exponent λ of e^{λt}, or the factor of one step.
 #[derive(Clone, Copy, Debug)]
 pub enum Grounds {
     /// The energy estimate holds.
@@ -70,10 +71,13 @@ impl Grounds {
         matches!(self, Self::Energy | Self::EnergyAndSearch)
     }
 
-    /// The rate of the mode that was shown to grow.
-    pub fn growth_rate(self) -> Option<f64> {
+    /// The rate of the mode that was shown to grow, or that rounding may make of a Jordan block.
+    pub fn growth_rate(self, region: Region) -> Option<f64> {
         match self {
-            Self::GrowingEigenvalue(found) | Self::GrowingMode(found) => Some(found.value.re),
+            Self::GrowingEigenvalue(found) | Self::GrowingMode(found) => Some(region.rate(found.value).re),
+            Self::OpenEigenvalue(found) if found.finding == Finding::Doubtful(Doubt::Defective) => {
+                Some(found.accuracy.computed)
+            }
             _ => None,
         }
     }
@@ -89,10 +93,17 @@ impl Grounds {
     }
 }
 
+/// Whether growth on the way bears on a case with this verdict.
+pub fn measures_growth(verdict: Verdict, region: Region) -> bool {
+    verdict == Verdict::Stable || (verdict == Verdict::Undecided && region == Region::UnitDisc)
+}
+
 /// What each question has found.
 #[derive(Debug)]
 pub struct Analysis {
     pub grounds: Grounds,
+    /// Where the values here must lie: left of the axis, or in the unit circle.
+    pub region: Region,
     /// As it was found. A growing mode overrules one that seemed to hold.
     pub energy: Energy,
     /// The norm of that estimate, where the operator's own failed.
@@ -122,6 +133,27 @@ impl Analysis {
             Grounds::GrowingMode(_) => Evidence::Mode,
             _ => Evidence::Spectrum,
         }
+    }
+
+    pub fn is_one_step(&self) -> bool {
+        self.region == Region::UnitDisc
+    }
+
+    /// A value's scaled real part, or what its mode gains in one step.
+    pub fn growth(&self, value: Complex64) -> f64 {
+        self.region.growth(value)
+    }
+
+    /// The known eigenvalues, the fastest-growing first.
+    pub fn by_growth(&self) -> Vec<Complex64> {
+        let mut values: Vec<Complex64> = self.known_eigenvalues().collect();
+        values.sort_by(|&a, &b| (self.growth(b) + 0.0).total_cmp(&(self.growth(a) + 0.0)));
+        values
+    }
+
+    /// The largest growth of a known eigenvalue.
+    pub fn largest_growth(&self) -> Option<f64> {
+        self.known_eigenvalues().map(|z| self.growth(z)).reduce(f64::max)
     }
 
     /// Whether the verdict rests on the energy estimate.
@@ -167,7 +199,7 @@ impl Analysis {
     /// An upper bound on every scaled real part.
     pub fn energy_rate(&self) -> f64 {
         match self.decisive() {
-            Some(overruling) if self.energy.holds() => self.energy.rate.max(overruling.value.re),
+            Some(overruling) if self.energy.holds() => self.energy.rate.max(self.growth(overruling.value)),
             _ => self.energy.rate,
         }
     }
@@ -194,31 +226,32 @@ impl Analysis {
 
     /// Whether the largest real part of a stable spectrum is zero but for rounding.
     pub fn is_neutral(&self) -> bool {
-        let (Some(spectrum), Some(rightmost)) = (&self.spectrum, self.eigenvalues().next()) else { return false };
+        let (Some(spectrum), Some(rightmost)) = (&self.spectrum, self.largest_growth()) else { return false };
         // Slow eigenvalues that were examined apart from stiff ones are far more exact than the radius suggests.
-        let is_exact =
-            spectrum.is_refined || self.decisive().is_some_and(|found| found.value.re < -found.accuracy.error());
+        let is_exact = spectrum.is_refined
+            || self.decisive().is_some_and(|found| self.growth(found.value) < -found.accuracy.error());
         let rounding = if is_exact { 0.0 } else { ROUNDING * largest(self.eigenvalues().map(|z| z.norm())) };
-        self.verdict() == Verdict::Stable && !self.is_tolerated() && rightmost.re >= -rounding
+        self.verdict() == Verdict::Stable && !self.is_tolerated() && rightmost >= -rounding
     }
 
     /// In a stable setup, a real part above the tolerance can only be the rounding of stiffer rows.
     pub fn is_flagged(&self, eigenvalue: Complex64) -> bool {
-        self.verdict() != Verdict::Stable && eigenvalue.re > self.tolerance().max(ROUNDING * eigenvalue.im.abs())
+        self.verdict() != Verdict::Stable
+            && self.growth(eigenvalue) > self.tolerance().max(ROUNDING * eigenvalue.im.abs())
     }
 
     pub fn step_limit(&self) -> Option<StepLimit> {
         self.steps?.limit
     }
 
-    /// The growth on the way of a stable setup.
+    /// The growth on the way of a stable setup. A one-step scheme's can also fail one that is undecided.
     pub fn transient_growth(&self) -> Option<&Transient> {
-        self.transient.as_ref().filter(|_| self.verdict() == Verdict::Stable)
+        self.transient.as_ref().filter(|_| measures_growth(self.verdict(), self.region))
     }
 
     /// The largest Δt/h_R for classical RK4, if the setup is stable.
     pub fn rk4_max_step(&self) -> Option<f64> {
-        if self.verdict() != Verdict::Stable {
+        if self.verdict() != Verdict::Stable || self.is_one_step() {
             return None;
         }
         let step = Method::default().largest_step(self.eigenvalues());

@@ -5,6 +5,7 @@ pub mod declare;
 pub mod file;
 pub mod options;
 mod pair;
+pub mod parts;
 mod reader;
 mod scheme;
 pub mod value;
@@ -20,9 +21,13 @@ use crate::error::{Error, Result};
 use crate::model::scheme::Scheme;
 use crate::model::setup::Setup;
 use options::Options;
+use parts::Parts;
 use reader::Reader;
 use value::Expect;
 pub use whole::Coordinates;
+
+/// The powers of a one-step matrix may reach this, unless the user says otherwise. It costs six digits.
+const USUAL_MAX_GROWTH: f64 = 1e6;
 
 /// A setup, and all else that its options say.
 #[derive(Clone, Debug)]
@@ -33,6 +38,8 @@ pub struct Case {
     /// The name of M, if its file has named variables.
     pub variable: Option<String>,
     pub coordinates: Option<Coordinates>,
+    /// The matrices as they were given, where a mass has changed those of the operator.
+    pub given: Option<Arc<Parts>>,
     pub settings: Settings,
     pub expect: Expect,
     pub options: Options,
@@ -43,15 +50,17 @@ pub struct Case {
 impl Case {
     pub fn new(options: Options, file: Option<&Path>) -> Result<Self> {
         let mut reader = Reader::new(&options);
-        let (setup, coordinates) = setup(&mut reader).map_err(|error| match file {
+        let Read { setup, coordinates, given } = setup(&mut reader).map_err(|error| match file {
             Some(path) => error.in_file(path),
             None => error,
         })?;
         let stem = file.and_then(Path::file_stem).map(|stem| crate::error::printable(&stem.to_string_lossy()));
+        let is_one_step = options.system == Some(System::OneStep);
         Ok(Self {
             name: options.name.clone().or(stem),
             setup,
             coordinates,
+            given,
             settings: Settings {
                 tolerance: options.tolerance.map(|tolerance| tolerance.0),
                 solver: options.solver.unwrap_or_default(),
@@ -62,7 +71,7 @@ impl Case {
                     .or(options.integrator.map(Method::Named))
                     .or(options.dt.map(|_| Method::default())),
                 step: options.dt.map(|dt| dt.0),
-                max_growth: options.max_growth.map(|factor| factor.0),
+                max_growth: options.max_growth.map(|factor| factor.0).or(is_one_step.then_some(USUAL_MAX_GROWTH)),
                 pictures: Default::default(),
             },
             expect: options.expect.unwrap_or_default(),
@@ -81,10 +90,18 @@ impl Case {
     }
 }
 
-fn setup(reader: &mut Reader) -> Result<(Setup, Option<Coordinates>)> {
+/// What the files of a case hold.
+struct Read {
+    setup: Setup,
+    coordinates: Option<Coordinates>,
+    given: Option<Arc<Parts>>,
+}
+
+fn setup(reader: &mut Reader) -> Result<Read> {
     let options = reader.options;
     options.refuse_conflicts()?;
     if options.integrator == Some(Integrator::Leapfrog)
+        && options.system != Some(System::OneStep)
         && (options.system != Some(System::SecondOrder) || options.damping.is_some())
     {
         return Err(Error::new(
@@ -92,8 +109,13 @@ fn setup(reader: &mut Reader) -> Result<(Setup, Option<Coordinates>)> {
             "give such a `matrix` with --system second-order, or choose another integrator",
         ));
     }
-    let Some(path) = &options.matrix else { return Ok((Setup::Scheme(Box::new(scheme::read(reader)?)), None)) };
-    let operator = whole::operator(reader, path)?;
-    let coordinates = options.coordinates.as_ref().map(|path| whole::coordinates(reader, path, operator.unknowns()));
-    Ok((Setup::Matrix(Arc::new(operator)), coordinates.transpose()?))
+    let Some(path) = &options.matrix else {
+        return Ok(Read { setup: Setup::Scheme(Box::new(scheme::read(reader)?)), coordinates: None, given: None });
+    };
+    let parts = whole::parts(reader, path)?;
+    let given = parts.mass.is_some().then(|| Arc::new(parts.clone()));
+    let operator = parts.into_operator()?;
+    let coordinates =
+        options.coordinates.as_ref().map(|path| whole::coordinates(reader, path, operator.given_unknowns()));
+    Ok(Read { setup: Setup::Matrix(Arc::new(operator)), coordinates: coordinates.transpose()?, given })
 }

@@ -75,13 +75,16 @@ options! {
     Matrix = "matrix" => matrix: PathBuf, Matrix,
         Flag::common("FILE", "A whole operator M from another code");
     Norm = "norm" => norm: PathBuf, Matrix,
-        Flag::common("FILE", "Its norm W: weights, or a symmetric positive definite matrix [default: the identity, or one that is found]"),
+        Flag::common("FILE", "Its norm W: weights, or a symmetric positive definite matrix [default: the mass, the identity, or one that is found]"),
+        follows[Matrix];
+    Mass = "mass" => mass: PathBuf, Matrix,
+        Flag::common("FILE", "The B that multiplies the left side, as in B w_t = M w [default: the identity]"),
         follows[Matrix];
     Scale = "scale" => scale: Length, Matrix,
         Flag::rare("H", "With --matrix, the length that stands for h_R [default: 1]"),
         follows[Matrix];
     System = "system" => system: System, Matrix,
-        Flag::common("KIND", "With --matrix, w_t = M w or u_tt = M u + E u_t [default: first-order]");
+        Flag::common("KIND", "With --matrix: w_t = M w, u_tt = M u + E u_t, or w⁺ = M w [default: first-order]");
     Damping = "damping" => damping: PathBuf, Matrix,
         Flag::rare("FILE", "E of a second-order system [default: zero]"),
         follows[Matrix];
@@ -96,7 +99,7 @@ options! {
     Dt = "dt" => dt: Length, TimeStep,
         Flag::common("STEP", "Your unscaled time step; `gate` fails a case if such steps are unstable or amplify by more than 100");
     MaxGrowth = "max-growth" => max_growth: Factor, Analysis,
-        Flag::rare("FACTOR", "`gate` fails a case if a solution grows by more than this before it decays [default: no limit]");
+        Flag::rare("FACTOR", "`gate` fails a case if a solution grows by more than this before it decays [default: no limit; 1e6 for one-step]");
     Tolerance = "tolerance" => tolerance: NonNegative, Analysis,
         Flag::rare("X", "Flag scaled real parts above this [default: what rounding could cause]");
     Solver = "solver" => solver: Solver, Analysis,

@@ -35,7 +35,7 @@ impl<'a> Reader<'a> {
         match file.imaginary {
             Some(_) => Err(Error::new(
                 "the matrix is complex",
-                "save a real one: only `matrix`, `damping` and `norm` may be complex",
+                "save a real one: only `matrix`, `mass`, `damping` and `norm` may be complex",
             )
             .in_file(path)),
             None => Ok(file),

@@ -1,17 +1,14 @@
-//! A whole operator from another code: M, its damping, its norm and its coordinates.
+//! Reads a whole operator from another code: M, its damping, its mass, its norm and its coordinates.
 
 use std::path::{Path, PathBuf};
 
-use super::options::Key;
+use super::options::{Key, Options};
+use super::parts::{GivenNorm, Parts, Placed};
 use super::reader::Reader;
+use crate::algebra::Sparse;
 use crate::algebra::field::Field;
-
-use crate::algebra::{Sparse, largest};
-use crate::analysis::operator::equation::{Damping, Equation, System};
-use crate::analysis::operator::error_model::NormRounding;
-use crate::analysis::operator::error_model::Rounding;
-use crate::analysis::operator::full_norm::FullNorm;
-use crate::analysis::operator::{NormSource, Operator};
+use crate::analysis::operator::equation::System;
+use crate::analysis::operator::error_model::Coefficient;
 use crate::error::{Error, Result};
 use crate::formats::matrix::{MatrixFile, Purpose};
 
@@ -22,22 +19,29 @@ pub enum Coordinates {
     Plane(Vec<[f64; 2]>),
 }
 
-/// W
-struct Norm {
-    diagonal: Vec<f64>,
-    full: Option<FullNorm>,
-    rounding: Option<NormRounding>,
-}
-
-pub fn operator(reader: &mut Reader, path: &Path) -> Result<Operator> {
-    let options = reader.options;
-    let system = options.system.unwrap_or_default();
-    if options.damping.is_some() && system != System::SecondOrder {
+/// Refuses options that the kind of system has no use for.
+fn refuse_needless(options: &Options, system: System) -> Result<()> {
+    if system == System::OneStep {
+        if let Some(key) = [Key::Integrator, Key::Polynomial, Key::Dt].into_iter().find(|&key| options.has(key)) {
+            let cause = format!(
+                "`{key}` has no meaning for a one-step scheme, whose matrix already holds its integrator and its time step"
+            );
+            return Err(Error::new(cause, "leave it out"));
+        } else if options.has(Key::Damping) {
+            let cause = "`damping` has no meaning for a one-step scheme, whose matrix already holds every term";
+            return Err(Error::new(cause, "leave it out, or use --system second-order"));
+        }
+    }
+    if options.has(Key::Damping) && system != System::SecondOrder {
         return Err(Error::new(
             "`damping` belongs to a second-order system",
             "add --system second-order, or leave it out",
         ));
     }
+    Ok(())
+}
+
+fn main_matrix(reader: &mut Reader, path: &Path) -> Result<MatrixFile> {
     let main = reader.matrix(Key::Matrix, path, Purpose::Square(None))?;
     let (size, columns) = (main.matrix.rows(), main.matrix.columns());
     if size != columns {
@@ -56,79 +60,65 @@ pub fn operator(reader: &mut Reader, path: &Path) -> Result<Operator> {
             .warnings
             .push(format!("{}: every entry is zero, which may not be what you meant to save", path.display()));
     }
-    let mut read = |key: Key, path: &Option<PathBuf>, purpose: Purpose| {
-        path.clone().map(|path| Ok((reader.matrix(key, &path, purpose)?, path))).transpose()
-    };
-    let damping = read(Key::Damping, &options.damping, Purpose::Square(Some(size)))?;
-    let norm = read(Key::Norm, &options.norm, Purpose::Norm(Some(size)))?;
-    if let Some((file, path)) =
-        damping.as_ref().filter(|(file, _)| (file.matrix.rows(), file.matrix.columns()) != (size, size))
-    {
-        let cause = format!(
-            "the damping is {}×{}, but the matrix has {size} unknowns",
-            file.matrix.rows(),
-            file.matrix.columns()
-        );
-        return Err(Error::new(cause, format!("give a {size}×{size} matrix")).in_file(path));
-    }
-    let is_complex =
-        damping.iter().chain(&norm).map(|given| &given.0).chain([&main]).any(|file| file.imaginary.is_some());
-    let field = if is_complex { Field::Complex } else { Field::Real };
-    let norm_source = if norm.is_some() { NormSource::Given } else { NormSource::Identity };
-    let norm = match norm {
-        Some((file, path)) => Norm::new(file, size, field).map_err(|error| error.in_file(&path))?,
-        None => Norm { diagonal: vec![1.0; size * field.width()], full: None, rounding: None },
-    };
-    let term = |file: MatrixFile| {
-        let matrix = field.join(file.matrix, file.imaginary.as_ref());
-        let bounds = || matrix.map(|_, _, &value| file.precision.rounding(value));
-        (file.precision.is_coarse().then(|| Rounding { precision: file.precision, bounds: bounds() }), matrix)
-    };
-    let damping = damping
-        .filter(|given| !given.0.is_zero())
-        .map(|given| term(given.0))
-        .map(|(rounding, matrix)| Damping { matrix, rounding });
-    let (rounding, matrix) = term(main);
-    let plain = Operator::new(matrix, norm.diagonal, options.scale.map_or(1.0, |scale| scale.0));
-    Ok(Operator {
-        rounding,
-        norm_source,
-        full_norm: norm.full,
-        norm_rounding: norm.rounding,
-        field,
-        equation: Equation::new(system, damping),
-        ..plain
-    })
+    Ok(main)
 }
 
-impl Norm {
-    /// From a row, a column or a square matrix.
-    fn new(file: MatrixFile, size: usize, field: Field) -> Result<Self> {
-        let square = |part: Sparse| match (part.rows(), part.columns()) {
-            shape if shape == (size, size) => Ok(part),
-            shape if shape == (size, 1) || shape == (1, size) => {
-                Ok(Sparse::from_entries(size, size, part.entries().map(|(i, j, &weight)| (i + j, i + j, weight))))
-            }
-            (rows, columns) => {
-                let cause = format!("the norm is {rows}×{columns}, but the matrix has {size} unknowns");
-                Err(Error::new(cause, format!("give {size} weights, or a {size}×{size} matrix")))
-            }
-        };
-        let matrix = field.join(square(file.matrix)?, file.imaginary.map(square).transpose()?.as_ref());
-        let diagonal: Vec<f64> = (0..matrix.rows()).map(|i| matrix.at(i, i)).collect();
-        if let Some(i) = diagonal.iter().position(|&weight| weight <= 0.0) {
-            let cause = format!("the norm is not positive: weight {} is {}", i / field.width() + 1, diagonal[i]);
-            return Err(Error::new(cause, "give positive weights"));
-        }
-        let full = (matrix.stored() > matrix.rows())
-            .then(|| FullNorm::new(&matrix, &diagonal, file.precision, field))
-            .transpose()?;
-        // A norm is free to choose, so weights that may be exact are taken as they are.
-        let (precision, is_rounded) = (file.precision, file.precision.is_sure() && file.precision.is_coarse());
-        let share = |i: usize| largest(matrix.row(i).map(|(_, &weight)| precision.rounding(weight) / diagonal[i]));
-        let rounding = is_rounded.then(|| NormRounding { precision, shares: (0..matrix.rows()).map(share).collect() });
-        Ok(Self { diagonal, full, rounding })
+/// A further matrix of the equation, with so many unknowns. A mass or a norm may be just its diagonal.
+fn beside_main(
+    reader: &mut Reader,
+    key: Key,
+    path: &Option<PathBuf>,
+    size: usize,
+) -> Result<Option<Placed<MatrixFile>>> {
+    let Some(path) = path else { return Ok(None) };
+    let may_be_vector = matches!(key, Key::Norm | Key::Mass);
+    let purpose = if may_be_vector { Purpose::Norm(Some(size)) } else { Purpose::Square(Some(size)) };
+    let file = reader.matrix(key, path, purpose)?;
+    let (rows, columns) = (file.matrix.rows(), file.matrix.columns());
+    if !purpose.admits(rows, columns) {
+        let cause = format!("the {key} is {rows}×{columns}, but the matrix has {size} unknowns");
+        let weights = if may_be_vector { format!("{size} weights, or ") } else { String::new() };
+        return Err(Error::new(cause, format!("give {weights}a {size}×{size} matrix")).in_file(path));
     }
+    let square = |part: Sparse| {
+        if rows == columns {
+            part
+        } else {
+            Sparse::from_entries(size, size, part.entries().map(|(i, j, &weight)| (i + j, i + j, weight)))
+        }
+    };
+    let value = MatrixFile { matrix: square(file.matrix), imaginary: file.imaginary.map(square), ..file };
+    Ok(Some(Placed { value, place: path.display().to_string() }))
+}
+
+pub fn parts(reader: &mut Reader, path: &Path) -> Result<Parts> {
+    let options = reader.options;
+    let system = options.system.unwrap_or_default();
+    refuse_needless(options, system)?;
+    let main = main_matrix(reader, path)?;
+    let size = main.matrix.rows();
+    let damping = beside_main(reader, Key::Damping, &options.damping, size)?.filter(|given| !given.value.is_zero());
+    let mass = beside_main(reader, Key::Mass, &options.mass, size)?;
+    let norm = beside_main(reader, Key::Norm, &options.norm, size)?;
+    let others = [&damping, &mass, &norm].into_iter().flatten().map(|given| &given.value);
+    let field = if others.chain([&main]).any(|file| file.imaginary.is_some()) { Field::Complex } else { Field::Real };
+    let joined = |file: MatrixFile| field.join(file.matrix, file.imaginary.as_ref());
+    let coefficient = |file: MatrixFile| {
+        let precision = file.precision;
+        Coefficient::new(joined(file), precision)
+    };
+    Ok(Parts {
+        main: coefficient(main),
+        damping: damping.map(|given| coefficient(given.value)),
+        mass: mass.map(|Placed { value, place }| Placed { value: coefficient(value), place }),
+        norm: norm.map(|Placed { value, place }| Placed {
+            value: GivenNorm { precision: value.precision, matrix: joined(value) },
+            place,
+        }),
+        field,
+        system,
+        scale: options.scale.map_or(1.0, |scale| scale.0),
+    })
 }
 
 pub fn coordinates(reader: &mut Reader, path: &Path, unknowns: usize) -> Result<Coordinates> {

@@ -39,7 +39,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let mut cases =
         selection::many(selection::sources(&arguments.cases, &arguments.flags), &arguments.flags, MOST_SETUPS)?;
     schedule::refuse_oversize(&cases, Depth::Spectrum)?;
-    let overlay = arguments.pictures.overlay();
+    let overlay = arguments.pictures.overlay(&cases)?;
     cases.iter_mut().for_each(|one| one.case.settings.pictures.numerical_range = overlay != Overlay::Nothing);
     let folder = arguments
         .pictures
@@ -51,7 +51,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     })?;
     let summaries: Vec<_> = studies.iter().map(Summary::collect).collect();
     let series = selection::by_series(&cases, &studies, &[Key::Points]);
-    let refined = series.iter().any(|(_, studies)| studies.iter().any(|study| study.scale != studies[0].scale));
+    let refined = series.iter().any(|(_, studies)| studies.iter().any(|study| study.spacing() != studies[0].spacing()));
     let mut batch = Batch::default();
     console.with_progress("compare", |progress| {
         for (done, study) in studies.iter().enumerate() {

@@ -33,25 +33,30 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let setup = &selected.case.setup;
     let operator = setup.operator()?;
     let proof = match operator.norm_source {
-        NormSource::Identity => {
+        NormSource::Identity | NormSource::Mass => {
             console.with_progress(&selected.name, |progress| ask_energy(&operator, None, progress))?.1
         }
         _ => None,
     };
-    let norm = proof.as_ref().map_or(&*operator, |proof| &proof.operator).norm_matrix();
+    let given = selected.case.given.as_deref();
+    let norm = match given.and_then(|given| given.norm.as_ref()) {
+        Some(own) => own.value.matrix.clone(),
+        None => proof.as_ref().map_or(&*operator, |proof| &proof.operator).norm_for_given_unknowns(),
+    };
+    let (matrix, damping) = given
+        .map_or((&operator.matrix, operator.equation.damping()), |given| (&given.main.matrix, given.damping.as_ref()));
     let pair = setup
         .scheme()
         .map(|scheme| scheme.pair.on(scheme.points))
         .map(|pair| [pair.fine_to_coarse.floats(), pair.coarse_to_fine.floats()]);
     let mut files = vec![
-        (
-            "operator.mtx",
-            &operator.matrix,
-            format!("M of {}, unscaled; h_R = {}", operator.equation.formula(), operator.scale),
-        ),
+        ("operator.mtx", matrix, format!("M of {}, unscaled; h_R = {}", operator.formula(), operator.scale)),
         ("norm.mtx", &norm, if proof.is_some() { "W, a norm that was found" } else { "W, the norm" }.into()),
     ];
-    files.extend(operator.equation.damping().map(|damping| ("damping.mtx", &damping.matrix, "E, the damping".into())));
+    files.extend(
+        given.and_then(|given| given.mass.as_ref()).map(|mass| ("mass.mtx", &mass.value.matrix, "B, the mass".into())),
+    );
+    files.extend(damping.map(|damping| ("damping.mtx", &damping.matrix, "E, the damping".into())));
     if let Some([down, up]) = &pair {
         files.extend([
             ("f2c.mtx", down, "I_F2C, fine to coarse".into()),
@@ -67,7 +72,8 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     })?;
     batch.commit()?;
     let paths: Vec<String> = files.iter().map(|file| folder.join(file.0).display().to_string()).collect();
-    let document = serde_json::json!({ "unknowns": operator.unknowns(), "h_fine": operator.scale, "files": paths });
+    let document =
+        serde_json::json!({ "unknowns": operator.given_unknowns(), "h_fine": operator.scale, "files": paths });
     console.result(&document, || {
         let lines = files.iter().map(|(name, matrix, about)| {
             (

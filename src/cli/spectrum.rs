@@ -2,9 +2,10 @@ use std::path::{Path, PathBuf};
 
 use super::console::{self, Console};
 use super::flags::Flags;
+use super::selection::Selected;
 use super::{Status, schedule, selection};
 use crate::analysis::settings::{self, Depth};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::output::{Batch, prepare_folder};
 use crate::report::plot::spectrum::Overlay;
 use crate::report::summary::Summary;
@@ -47,20 +48,25 @@ pub struct Pictures {
 }
 
 impl Pictures {
-    pub fn overlay(&self) -> Overlay {
-        if self.rk4 {
+    pub fn overlay(&self, cases: &[Selected]) -> Result<Overlay> {
+        if (self.rk4 || self.region) && cases.iter().all(|one| one.case.setup.is_one_step()) {
+            let cause =
+                "a one-step scheme has no integrator whose region could be drawn, and its picture has the unit circle";
+            return Err(Error::new(cause, "leave out --rk4 and --region"));
+        }
+        Ok(if self.rk4 {
             Overlay::Rk4
         } else if self.region {
             Overlay::Chosen
         } else {
             Overlay::Nothing
-        }
+        })
     }
 }
 
 pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let mut selected = selection::one(arguments.case, &arguments.flags)?;
-    let overlay = arguments.pictures.overlay();
+    let overlay = arguments.pictures.overlay(std::slice::from_ref(&selected))?;
     selected.case.settings.pictures = settings::Pictures {
         growth: arguments.growth,
         numerical_range: overlay != Overlay::Nothing,

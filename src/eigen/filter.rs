@@ -1,6 +1,9 @@
 //! Polynomials in a matrix that keep its stable modes bounded, and so bring out the growing ones.
 
-use crate::algebra::sliced::Sliced;
+use crate::algebra::quotient::Quotient;
+
+/// The polynomial z. Its steps of length 1 are the powers of the matrix.
+pub const POWERS: [f64; 2] = [0.0, 1.0];
 
 #[derive(Clone, Copy, Debug)]
 pub enum Filter<'a> {
@@ -29,7 +32,7 @@ impl Filter<'_> {
     }
 
     /// Takes `vector` through so many steps.
-    pub fn advance(self, matrix: &Sliced, vector: &mut Vec<f64>, steps: usize) {
+    pub fn advance(self, matrix: &Quotient, vector: &mut Vec<f64>, steps: usize) {
         let (mut other, mut next) = (vector.clone(), vec![0.0; vector.len()]);
         for step in 0..steps {
             match self {

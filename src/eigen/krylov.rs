@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use super::faer_solvers;
 use super::schur::Schur;
-use crate::algebra::sliced::Sliced;
+use crate::algebra::quotient::Quotient;
 use crate::algebra::{Sparse, largest, noise};
 use crate::error::Result;
 
@@ -113,14 +113,14 @@ impl Arnoldi {
 }
 
 /// The Ritz values after so many steps. The outermost ones are the first to be right.
-pub fn ritz_values(matrix: &Sliced, start: &[f64], steps: usize) -> Result<Vec<Ritz>> {
+pub fn ritz_values(matrix: &Quotient, start: &[f64], steps: usize) -> Result<Vec<Ritz>> {
     let mut arnoldi = Arnoldi::new(start, steps);
     while arnoldi.step(&mut |x, image| matrix.apply(x, image)) {}
     arnoldi.ritz()
 }
 
 /// A little more than the spectral radius of any matrix, or 1 if that is zero.
-pub fn rough_radius(matrix: &Sliced) -> Result<f64> {
+pub fn rough_radius(matrix: &Quotient) -> Result<f64> {
     // So many of Arnoldi's steps come within a few percent, and the margin covers those.
     const STEPS: usize = 24;
     const MARGIN: f64 = 1.05;
@@ -130,7 +130,7 @@ pub fn rough_radius(matrix: &Sliced) -> Result<f64> {
 }
 
 /// The spectral radius of a matrix with Aᵀ = `sign` · A, by Lanczos's method. It is low by less than 0.2%.
-pub fn radius(matrix: &Sliced, sign: f64) -> Result<f64> {
+pub fn radius(matrix: &Quotient, sign: f64) -> Result<f64> {
     // From a random start, k steps miss by about (log n / 2k)².
     const STEPS: usize = 300;
     let (mut own, mut before, mut next) =

@@ -59,8 +59,3 @@ impl Cut {
         basis.is_all_finite().then_some(basis)
     }
 }
-
-/// `matrix` · `basis`
-pub fn image(matrix: &Sparse, basis: &Mat<f64>) -> Mat<f64> {
-    Mat::from_fn(matrix.rows(), basis.ncols(), |i, k| matrix.row(i).map(|(j, value)| value * basis[(j, k)]).sum())
-}

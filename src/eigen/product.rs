@@ -3,7 +3,7 @@
 use faer::Mat;
 use num_complex::Complex64;
 
-use super::near_zero::{Cut, image};
+use super::near_zero::Cut;
 use super::time_reversal::Halves;
 use crate::algebra::Sparse;
 
@@ -40,7 +40,7 @@ fn restriction(halves: &Halves, product: &Sparse, cut: &Cut) -> Option<Mat<f64>>
         rayon::join(|| cut.subspace(product), || cut.subspace(&halves.lower.times(&halves.upper)));
     let (sums, differences) = (sums?, differences?);
     let between = |matrix: &Sparse, from: &Mat<f64>, to: &Mat<f64>| {
-        let image = image(matrix, from);
+        let image = matrix.times_dense(from);
         let projected = to.transpose() * &image;
         ((image - to * &projected).norm_l2() <= INVARIANT * matrix.norm()).then_some(projected)
     };

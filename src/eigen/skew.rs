@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use super::faer_solvers;
-use super::near_zero::{Cut, image};
+use super::near_zero::Cut;
 use super::qr::tridiagonal::Tridiagonal;
 use crate::algebra::Progress;
 use crate::algebra::Sparse;
@@ -48,7 +48,7 @@ fn through_square(half: &Sparse, progress: Progress) -> Result<Option<Vec<f64>>>
             return Ok(None);
         };
         reduced.transform_back(dense.view().as_ref(), &mut basis);
-        let small = faer_solvers::singular_values(image(&half, &basis).as_ref())?;
+        let small = faer_solvers::singular_values(half.times_dense(&basis).as_ref())?;
         let agrees = |(value, square): (&f64, &f64)| (value * value - square).abs() <= AGREEMENT * radius * radius;
         if !small.iter().rev().zip(&squares).all(agrees) {
             return Ok(None);

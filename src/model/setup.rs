@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::scheme::Scheme;
 use crate::analysis::operator::Operator;
+use crate::eigen;
 use crate::error::Result;
 
 #[derive(Clone, Debug)]
@@ -34,10 +35,19 @@ impl Setup {
         self.matrix().map_or(self.unknowns(), Operator::eigenproblem_size)
     }
 
+    /// The largest such size for a whole spectrum.
+    pub fn most_for_spectrum(&self) -> usize {
+        self.matrix().map_or(eigen::MOST_UNKNOWNS, Operator::most_for_spectrum)
+    }
+
+    pub fn is_one_step(&self) -> bool {
+        self.matrix().is_some_and(|operator| operator.equation.is_one_step())
+    }
+
     pub fn unknowns(&self) -> usize {
         match self {
             Self::Scheme(scheme) => scheme.grid().unknowns(),
-            Self::Matrix(operator) => operator.unknowns(),
+            Self::Matrix(operator) => operator.given_unknowns(),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::style::{BAD, DOUBTFUL, GOOD, columns, indented, paint};
 use super::summary::Summary;
-use super::terminal::{judged_matrix, largest_real, time_step, verdict};
+use super::terminal::{deciding_figure, judged_matrix, modulus, time_step, verdict};
 use crate::analysis::growth::LARGE_GROWTH;
 use crate::analysis::verdict::Evidence;
 use crate::numerals::{factor, number};
@@ -12,12 +12,15 @@ use crate::study::{Grade, Outcome, Study, steps, transient};
 /// The verdict and what it rests on, in a few words.
 pub fn headline(study: &Study, summary: &Summary) -> String {
     let equation = study.case.setup.matrix().map_or(String::new(), |_| format!("{} is ", summary.equation));
-    let grounds = match (summary.evidence, largest_real(study), &summary.decisive_eigenvalue) {
+    let grounds = match (summary.evidence, deciding_figure(study), &summary.decisive_eigenvalue) {
         (Evidence::Energy, ..) => match summary.norm_spread {
             Some(spread) => format!("by the energy estimate, in a found norm of spread {}", factor(spread)),
             None => "by the energy estimate".into(),
         },
-        (_, Some(real), _) => format!("by the spectrum, largest real part {real}"),
+        (_, Some((name, figure)), _) => format!("by the spectrum, {name} {figure}"),
+        (.., Some(mode)) if study.analysis.is_one_step() => {
+            format!("by a mode of the modulus {}", modulus(mode.scaled_re.hypot(mode.scaled_im) - 1.0))
+        }
         (.., Some(mode)) => format!("by a mode with the real part {}", number(mode.scaled_re)),
         _ => "after a search that found no growing mode".into(),
     };

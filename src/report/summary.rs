@@ -5,7 +5,8 @@ use serde::Serialize;
 use crate::algebra::largest;
 use crate::algebra::precision::Precision;
 use crate::analysis::growth::curve::Ending;
-use crate::analysis::operator::NormSource;
+use crate::analysis::operator::equation::EnergyKind;
+use crate::analysis::operator::{NormSource, Operator};
 use crate::analysis::spectrum::finding::Accuracy;
 use crate::analysis::time_step::eigenvalue_limit::Basis;
 use crate::analysis::verdict::{Evidence, Verdict};
@@ -32,7 +33,11 @@ pub struct Summary {
     pub max_real: Option<f64>,
     pub min_real: Option<f64>,
     pub spectral_radius: Option<f64>,
+    /// For a one-step scheme, the largest modulus less 1.
+    pub growth_per_step: Option<f64>,
     pub unstable_count: Option<usize>,
+    /// They belong to rows of the mass that are zero, and are left out.
+    pub infinite_eigenvalues: usize,
     pub tolerance: f64,
     /// The growth that passes only because of the given tolerance, in words.
     pub tolerated: Option<String>,
@@ -42,7 +47,7 @@ pub struct Summary {
     pub solver: Option<Route>,
     pub structure_defect: Option<f64>,
     pub rk4_max_step: Option<f64>,
-    pub integrator: &'static str,
+    pub integrator: Option<&'static str>,
     pub dt: Option<f64>,
     pub safe_dt: Option<f64>,
     pub max_dt: Option<f64>,
@@ -64,8 +69,10 @@ pub struct Summary {
 
 keyword! {
     /// The norm of the energy estimate.
+    #[non_exhaustive]
     pub enum NormFrom {
         Given = "given",
+        Mass = "mass",
         Identity = "identity",
         Found = "found",
     }
@@ -76,6 +83,7 @@ impl NormFrom {
         match study.case.setup.matrix().map(|operator| operator.norm_source) {
             _ if study.analysis.found_norm.is_some() => Self::Found,
             Some(NormSource::Identity) => Self::Identity,
+            Some(NormSource::Mass) => Self::Mass,
             _ => Self::Given,
         }
     }
@@ -109,16 +117,21 @@ impl Summary {
         Self {
             name: study.name.clone(),
             setup: phrases::all(&study.case).join(", "),
-            equation: study.case.setup.matrix().map_or("w_t = M w", |operator| operator.equation.formula()),
+            equation: study.case.setup.matrix().map_or("w_t = M w", Operator::formula),
             variable: study.case.variable.clone(),
             shape: [study.case.setup.unknowns(); 2],
             verdict: analysis.verdict(),
             evidence: analysis.evidence(),
             unknowns: study.case.setup.unknowns(),
-            h_fine: study.scale,
+            h_fine: study.spacing(),
             max_real: values.clone().next().map(|z| z.re),
             min_real: values.clone().last().map(|z| z.re),
             spectral_radius: spectrum.map(|_| largest(values.clone().map(|z| z.norm()))),
+            growth_per_step: analysis.largest_growth().filter(|_| analysis.is_one_step()),
+            infinite_eigenvalues: study.case.setup.matrix().map_or(0, |operator| {
+                operator.constraints()
+                    * if operator.equation.energy() == EnergyKind::KineticAndPotential { 2 } else { 1 }
+            }),
             unstable_count: spectrum.map(|_| values.filter(|&z| analysis.is_flagged(z)).count()),
             tolerance: analysis.tolerance(),
             tolerated: explanation::tolerated_growth(study),
@@ -128,7 +141,8 @@ impl Summary {
             solver: spectrum.map(|spectrum| spectrum.route).or(analysis.was_searched().then_some(Route::Search)),
             structure_defect: spectrum.and_then(|spectrum| spectrum.defect),
             rk4_max_step: analysis.rk4_max_step(),
-            integrator: study.case.settings.method.clone().unwrap_or_default().name(),
+            integrator: (!analysis.is_one_step())
+                .then(|| study.case.settings.method.clone().unwrap_or_default().name()),
             dt: study.case.options.dt.map(|dt| dt.0),
             safe_dt: study.safe_dt(),
             max_dt: study.max_dt(),
@@ -151,7 +165,8 @@ impl Summary {
                     condition,
                 }
             }),
-            doubling_time: growing.map(|examined| std::f64::consts::LN_2 * study.scale / examined.value.re),
+            doubling_time: growing
+                .map(|examined| std::f64::consts::LN_2 * study.scale / analysis.region.rate(examined.value).re),
             energy_source: study.growth.as_ref().map(Growth::source),
             linear_drift: analysis.drifts(),
             input_digits: study.rounding.and_then(Precision::digits),

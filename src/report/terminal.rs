@@ -33,10 +33,26 @@ fn route(route: Route) -> &'static str {
     }
 }
 
-/// The largest real part, if there is a spectrum.
-pub fn largest_real(study: &Study) -> Option<String> {
-    let real = study.analysis.eigenvalues().next()?.re;
-    Some(if study.analysis.is_neutral() { "0, to rounding".into() } else { number(real) })
+/// The figure that decides, with its name, if there is a spectrum.
+pub fn deciding_figure(study: &Study) -> Option<(&'static str, String)> {
+    let analysis = &study.analysis;
+    let growth = analysis.spectrum.as_ref().and(analysis.largest_growth())?;
+    Some(match (analysis.is_one_step(), analysis.is_neutral()) {
+        (false, true) => ("largest real part", "0, to rounding".into()),
+        (false, false) => ("largest real part", number(growth)),
+        (true, true) => ("spectral radius", "1, to rounding".into()),
+        (true, false) => ("spectral radius", modulus(growth)),
+    })
+}
+
+/// 1 + `growth`, with digits enough to show the growth.
+pub fn modulus(growth: f64) -> String {
+    const SLIGHT: f64 = 1e-5;
+    if growth.abs() < SLIGHT && growth != 0.0 {
+        format!("1 {} {}", if growth > 0.0 { '+' } else { '-' }, number(growth.abs()))
+    } else {
+        format!("{:.8}", 1.0 + growth)
+    }
 }
 
 /// The variable that was taken for M, if it has a name, and its size.
@@ -53,14 +69,18 @@ pub fn spectrum(study: &Study) -> String {
     let shouted = paint(style::of_verdict(summary.verdict), summary.verdict.to_string().to_uppercase());
     let named = study.case.name.as_ref().map_or(String::new(), |name| format!("{name}: "));
     let has_pairs = study.case.setup.matrix().is_none_or(|operator| operator.field.has_conjugate_pairs());
-    let rightmost = study.analysis.known_eigenvalues().filter(|z| z.im >= 0.0 || !has_pairs).take(RIGHTMOST_SHOWN);
+    let rightmost = study.analysis.by_growth().into_iter().filter(|z| z.im >= 0.0 || !has_pairs).take(RIGHTMOST_SHOWN);
     // Where the largest real part is only rounding, so are the parts of about its size.
-    let noise = summary.max_real.filter(|_| study.analysis.is_neutral()).map_or(0.0, |real| 4.0 * real.abs());
+    let is_one_step = study.analysis.is_one_step();
+    let noise =
+        study.analysis.largest_growth().filter(|_| study.analysis.is_neutral()).map_or(0.0, |real| 4.0 * real.abs());
     let cleaned = |part: f64| if part.abs() <= noise { 0.0 } else { part };
     let rightmost = rightmost.map(|z| Complex64::new(cleaned(z.re), cleaned(z.im))).enumerate().map(|(k, z)| {
         (
             if study.analysis.was_searched() {
                 "growing mode"
+            } else if k == 0 && is_one_step {
+                "outermost"
             } else if k == 0 {
                 "rightmost"
             } else {
@@ -77,7 +97,7 @@ pub fn spectrum(study: &Study) -> String {
         Estimate::TooLarge => "a rough bound, as the energy estimate was too large to try",
         Estimate::Fails => "the energy estimate does not hold",
     };
-    let mut lines = Vec::from_iter(largest_real(study).map(|real| ("largest real part", real)));
+    let mut lines = Vec::from_iter(deciding_figure(study));
     lines.extend(summary.unstable_count.map(|count| {
         (
             "flagged",
@@ -88,27 +108,41 @@ pub fn spectrum(study: &Study) -> String {
             ),
         )
     }));
+    lines.extend(
+        (summary.infinite_eigenvalues > 0)
+            .then(|| ("left out", format!("{} infinite, from constraints", summary.infinite_eigenvalues))),
+    );
     lines.extend(rightmost);
     lines.extend(summary.decisive_eigenvalue.as_ref().map(|z| {
         let parts = format!("residual {}, condition number {}", rough(z.residual), rough(z.condition));
-        ("error estimate", format!("{} on the real part {} ({parts})", rough(z.error), number(z.scaled_re)))
+        let figure = if is_one_step {
+            format!("the modulus {}", modulus(z.scaled_re.hypot(z.scaled_im) - 1.0))
+        } else {
+            format!("the real part {}", number(z.scaled_re))
+        };
+        ("error estimate", format!("{} on {figure} ({parts})", rough(z.error)))
     }));
-    lines.extend(summary.doubling_time.map(|time| ("mode doubles in", format!("t = {}", number(time)))));
+    lines.extend(summary.doubling_time.map(|time| {
+        (
+            "mode doubles in",
+            if is_one_step { format!("{} steps", number(time)) } else { format!("t = {}", number(time)) },
+        )
+    }));
     lines.extend(summary.energy_source.clone().map(|source| ("energy is produced", source)));
-    lines.push(("energy rate", format!("{} ({holds})", number(summary.energy_rate))));
-    lines.extend(
-        summary
-            .norm_spread
-            .map(|spread| ("norm", format!("found; its largest weight is {} times its least", factor(spread)))),
-    );
-    lines.extend(summary.spectral_radius.map(|radius| ("spectral radius", number(radius))));
+    let rate = format!("{}{} ({holds})", number(summary.energy_rate), if is_one_step { " per step" } else { "" });
+    lines.extend(summary.energy_rate.is_finite().then_some(("energy rate", rate)));
+    lines.extend(summary.norm_spread.map(|spread| ("norm", format!("found, with the spread {}", factor(spread)))));
+    lines.extend(summary.spectral_radius.filter(|_| !is_one_step).map(|radius| ("spectral radius", number(radius))));
     lines.extend(study.analysis.transient_growth().map(|found| {
-        ("growth on the way", if found.peak.time == 0.0 { "none".into() } else { transient::peak(found, study.scale) })
+        (
+            "growth on the way",
+            if found.peak.time == 0.0 { "none".into() } else { transient::peak(found, &study.analysis, study.scale) },
+        )
     }));
     lines.extend(time_steps(&summary));
     lines.extend(summary.solver.map(|solver| ("solver", route(solver).into())));
     lines.extend(summary.variable.as_ref().map(|_| ("M is", judged_matrix(&summary))));
-    lines.push(("scaled by", format!("h_R = {}", number(summary.h_fine))));
+    lines.extend((!is_one_step).then(|| ("scaled by", format!("h_R = {}", number(summary.h_fine)))));
     let remedy = summary.remedy.as_ref().map_or(String::new(), |remedy| paragraph("Remedy", remedy));
     format!("{shouted}  {named}{}\n\n{}\n{}{remedy}", summary.setup, facts(lines), paragraph("Why", &summary.why))
 }
@@ -118,7 +152,7 @@ pub fn comparison(studies: &[Study], summaries: &[Summary]) -> String {
         "case",
         "verdict",
         "unknowns",
-        "max real",
+        if studies.iter().any(|study| study.analysis.is_one_step()) { "growth" } else { "max real" },
         "flagged",
         "energy rate",
         "radius",
@@ -130,7 +164,11 @@ pub fn comparison(studies: &[Study], summaries: &[Summary]) -> String {
             summary.name.clone(),
             verdict(summary),
             summary.unknowns.to_string(),
-            if study.analysis.is_neutral() { "0".into() } else { or_dash(summary.max_real, number) },
+            if study.analysis.is_neutral() {
+                "0".into()
+            } else {
+                or_dash(summary.growth_per_step.or(summary.max_real), number)
+            },
             or_dash(summary.unstable_count, |count| count.to_string()),
             number(summary.energy_rate),
             or_dash(summary.spectral_radius, number),
@@ -164,7 +202,7 @@ fn bound_on_step(summary: &Summary, step: f64) -> String {
 
 /// The safe step and the eigenvalues' limit, each with its label.
 fn time_steps(summary: &Summary) -> Vec<(&'static str, String)> {
-    let (name, most) = (summary.integrator, summary.max_dt.filter(|step| step.is_finite()));
+    let (name, most) = (summary.integrator.unwrap_or_default(), summary.max_dt.filter(|step| step.is_finite()));
     if most == Some(0.0) {
         return vec![("time step", format!("no step is stable with {name}"))];
     }
@@ -186,7 +224,7 @@ fn time_steps(summary: &Summary) -> Vec<(&'static str, String)> {
 
 /// The step to use, in a few words.
 pub fn time_step(summary: &Summary) -> Option<String> {
-    let name = summary.integrator;
+    let name = summary.integrator?;
     match (summary.safe_dt.filter(|step| step.is_normal()), summary.max_dt) {
         (Some(safe), _) => Some(format!("{} is safe with {name}", bound_on_step(summary, safe))),
         (None, Some(0.0)) => Some(format!("no step is stable with {name}")),

@@ -5,12 +5,13 @@ use super::run::Study;
 use super::{found_norm, steps, tolerance, transient};
 use crate::analysis::energy::{Estimate, Fault};
 use crate::analysis::operator::equation::EnergyKind;
+use crate::analysis::operator::{NormSource, Operator};
 use crate::analysis::spectrum::finding::{Doubt, Examined, Finding};
 use crate::analysis::verdict::{Grounds, Verdict};
 use crate::case::options::Key;
-use crate::eigen::{MOST_UNKNOWNS, Route};
+use crate::eigen::Route;
 use crate::model::scheme::{Coupling, Scheme};
-use crate::numerals::{number, rough};
+use crate::numerals::{complex, number, rough};
 
 pub fn explain(study: &Study) -> Explanation {
     let mut parts = Vec::new();
@@ -33,6 +34,7 @@ pub fn explain(study: &Study) -> Explanation {
         let why = "M has a null space, as with Neumann or periodic sides. There u can drift linearly in time, which counts as stable.";
         parts.push(Explanation::fact(why));
     }
+    parts.extend(study.case.setup.matrix().and_then(of_constraints));
     parts.extend(transient::explain(study));
     parts.extend(steps::explain(study));
     parts.extend(study.conditions.as_ref().and_then(causes::loses_constants));
@@ -46,6 +48,32 @@ fn is_wave(study: &Study) -> bool {
     study.case.setup.matrix().is_some_and(|operator| operator.equation.energy() == EnergyKind::KineticAndPotential)
 }
 
+fn of_constraints(operator: &Operator) -> Option<Explanation> {
+    let rows = match operator.constraints() {
+        0 => return None,
+        1 => "One row of the mass is zero, and so is a constraint.".into(),
+        count => format!("{count} rows of the mass are zero, and so are constraints."),
+    };
+    Some(Explanation::fact(format!("{rows} Infinite eigenvalues are left out.")))
+}
+
+/// Whether the norm of the estimate is the mass as it was given.
+fn is_in_mass(study: &Study) -> bool {
+    study.analysis.found_norm.is_none()
+        && study.case.setup.matrix().is_some_and(|operator| operator.norm_source == NormSource::Mass)
+}
+
+/// The matrix that the estimate needs to be negative semidefinite, in words.
+fn tested_matrix(study: &Study) -> &'static str {
+    match (study.analysis.is_one_step(), study.case.options.has(Key::Mass)) {
+        (true, false) => "Mᴴ W M − W",
+        (true, true) => "Gᴴ W G − W, for the step G = B⁻¹ M,",
+        (false, false) => "W M + Mᵀ W",
+        (false, true) if is_in_mass(study) => "M + Mᴴ",
+        (false, true) => "W A + Aᴴ W, for A = B⁻¹ M,",
+    }
+}
+
 /// Why the energy cannot grow.
 fn proof(study: &Study) -> String {
     let pair = study.case.setup.scheme().zip(study.conditions.as_ref());
@@ -55,17 +83,41 @@ fn proof(study: &Study) -> String {
     } else if study.analysis.is_tolerated() {
         "The energy cannot grow faster than the tolerance allows.".into()
     } else if is_wave(study) {
-        "W M is symmetric and negative semidefinite, and no damping adds energy, so the energy cannot grow.".into()
+        let matrix = match (is_in_mass(study), study.case.options.has(Key::Mass)) {
+            (true, _) => "The mass is a norm, M",
+            (false, true) => "W B⁻¹ M",
+            (false, false) => "W M",
+        };
+        format!(
+            "{matrix} is symmetric and negative semidefinite, and no damping adds energy, so the energy cannot grow."
+        )
     } else {
-        "In the norm W, the matrix W M + Mᵀ W is negative semidefinite, so the energy cannot grow.".into()
+        let norm = if is_in_mass(study) { "With the mass as the norm W" } else { "In the norm W" };
+        let ending = if study.analysis.is_one_step() { "no step raises the energy" } else { "the energy cannot grow" };
+        format!("{norm}, the matrix {} is negative semidefinite, so {ending}.", tested_matrix(study))
+    }
+}
+
+/// How fast something grows, in words that follow "grows".
+fn pace(study: &Study, growth: f64) -> String {
+    if study.analysis.is_one_step() {
+        format!("by {} of itself per step", number(growth))
+    } else {
+        format!("at the rate {}", number(growth))
     }
 }
 
 /// Why there is no energy estimate, where no fault of a pair or of a wave says so.
 fn of_failed_estimate(study: &Study) -> Option<Explanation> {
     let estimate = study.analysis.estimate();
-    if estimate == Estimate::TooLarge {
+    if study.analysis.energy_rate() == f64::INFINITY {
+        let why = "The mass is not symmetric and positive definite, and is too large or too badly conditioned for an energy estimate in another norm.";
+        Some(Explanation::fact(why))
+    } else if estimate == Estimate::TooLarge {
         let why = "The energy estimate was too large to try, so the energy rate is only a rough bound.";
+        Some(Explanation::fact(why))
+    } else if estimate == Estimate::TooFewDigits && study.case.options.has(Key::Mass) {
+        let why = "The energy estimate seems to hold. But the mass magnifies rounding so much that it could hide growth, so that is no proof.";
         Some(Explanation::fact(why))
     } else if estimate == Estimate::TooFewDigits {
         Some(Explanation::fact(
@@ -74,7 +126,7 @@ fn of_failed_estimate(study: &Study) -> Option<Explanation> {
         ))
     } else if study.case.setup.scheme().is_some() {
         None
-    } else if !study.case.options.has(Key::Norm) {
+    } else if !study.case.options.has(Key::Norm) && !is_in_mass(study) {
         let why =
             "No norm was given. The plain sum of squares (W = I) can grow, and no better diagonal norm was found.";
         // No norm can prove an unstable scheme, but it shows where the energy comes from.
@@ -87,8 +139,10 @@ fn of_failed_estimate(study: &Study) -> Option<Explanation> {
         None
     } else {
         Some(Explanation::fact(format!(
-            "In the given norm the energy can grow at the rate {}, as W M + Mᵀ W is not negative semidefinite.",
-            number(study.analysis.energy_rate())
+            "In the {} the energy can grow {}, as {} is not negative semidefinite.",
+            if is_in_mass(study) { "norm of the mass" } else { "given norm" },
+            pace(study, study.analysis.energy_rate()),
+            tested_matrix(study)
         )))
     }
 }
@@ -96,7 +150,7 @@ fn of_failed_estimate(study: &Study) -> Option<Explanation> {
 /// The conditions that a second-order system is shown to fail. Without its norm, lost symmetry shows nothing.
 fn wave_faults(study: &Study) -> Vec<Fault> {
     let (analysis, faults) = (&study.analysis, study.analysis.energy.faults.clone());
-    if study.case.options.has(Key::Norm) {
+    if study.case.options.has(Key::Norm) || is_in_mass(study) {
         return faults;
     }
     if analysis.verdict() != Verdict::Unstable {
@@ -115,10 +169,12 @@ pub fn tolerated_growth(study: &Study) -> Option<String> {
     let analysis = &study.analysis;
     analysis.is_tolerated().then(|| match analysis.decisive() {
         Some(found) if found.finding == Finding::Grows => {
-            format!("a mode grows at the rate {}", number(found.value.re))
+            format!("a mode grows {}", pace(study, analysis.growth(found.value)))
         }
-        Some(found) => format!("a mode may grow at the rate {}", number(found.value.re + found.accuracy.computed)),
-        None => format!("the energy can grow at the rate {}", number(analysis.energy_rate())),
+        Some(found) => {
+            format!("a mode may grow {}", pace(study, analysis.growth(found.value) + found.accuracy.computed))
+        }
+        None => format!("the energy can grow {}", pace(study, analysis.energy_rate())),
     })
 }
 
@@ -137,11 +193,19 @@ fn of_eigenvalues(study: &Study) -> Option<Explanation> {
 }
 
 fn growing(study: &Study, found: Examined, finder: &str) -> Explanation {
-    let why = format!("{finder} grows: its eigenvalue has a positive real part, larger than rounding can explain.");
+    let why = if study.analysis.is_one_step() {
+        let pace = pace(study, study.analysis.growth(found.value));
+        format!(
+            "{finder} grows {pace}: its eigenvalue lies outside the unit circle, by more than rounding can explain."
+        )
+    } else {
+        format!("{finder} grows: its eigenvalue has a positive real part, larger than rounding can explain.")
+    };
     if study.case.setup.scheme().is_some() {
         return Explanation::fact(why);
     }
-    let growth = study.analysis.eigenvalues().next().map(|rightmost| rightmost.re + found.accuracy.error());
+    let growth =
+        study.analysis.spectrum.as_ref().and(study.analysis.largest_growth()).map(|most| most + found.accuracy.error());
     let remedy = match growth.and_then(|growth| tolerance::offer(&study.analysis, found, growth)) {
         Some(offer) => format!(
             "The growth is only {} of the rows that take part. If the matrix is a Jacobian made by finite differences, \
@@ -158,18 +222,39 @@ fn growing(study: &Study, found: Examined, finder: &str) -> Explanation {
 /// Why an eigenvalue settles nothing, and what would.
 fn open_eigenvalue(study: &Study, found: Examined) -> Explanation {
     let Examined { value, accuracy, finding } = found;
-    let offer = tolerance::offer(&study.analysis, found, value.re + accuracy.computed);
+    let offer = tolerance::offer(&study.analysis, found, study.analysis.growth(value) + accuracy.computed);
+    let is_one_step = study.analysis.is_one_step();
+    let figure = if is_one_step {
+        format!("the modulus {:.12}", value.norm())
+    } else {
+        format!("the real part {}", number(value.re))
+    };
     let accept = offer.map_or(String::new(), |offer| format!(", or accept its growth with {}", offer.flag));
     let uncertain = |cause: &str, remedy: &str| {
         let why = format!(
-            "An eigenvalue with the real part {} may be off by {}, which is too much to tell whether it grows: {cause}.",
-            number(value.re),
+            "An eigenvalue with {figure} may be off by {}, which is too much to tell whether it grows: {cause}.",
             rough(accuracy.error())
         );
         Explanation::new(why, format!("{remedy}{accept}."))
     };
-    let repeated = format!("A repeated eigenvalue on the imaginary axis, at {}i,", number(value.im));
+    let repeated = if is_one_step {
+        format!("A repeated eigenvalue on the unit circle, at {},", complex(value))
+    } else {
+        format!("A repeated eigenvalue on the imaginary axis, at {}i,", number(value.im))
+    };
     match finding {
+        Finding::Doubtful(Doubt::Defective) if is_one_step => Explanation::new(
+            format!(
+                "{repeated} lacks a full set of eigenvectors (a Jordan block), so solutions can grow like a power of the number of steps."
+            ),
+            "A scheme that runs exactly at its limit does this, so take a shorter step. If the drift is meant, take its unknowns out of the matrix.",
+        ),
+        Finding::Doubtful(Doubt::Rounded) if study.rounding.is_none() && study.case.options.has(Key::Mass) => {
+            uncertain(
+                "solving with the mass magnifies the rounding",
+                "Use a basis in which the mass is better conditioned",
+            )
+        }
         Finding::Doubtful(Doubt::Defective) => Explanation::new(
             format!(
                 "{repeated} lacks a full set of eigenvectors (a Jordan block), so solutions can grow like a power of t."
@@ -192,26 +277,30 @@ fn open_eigenvalue(study: &Study, found: Examined) -> Explanation {
 }
 
 fn fruitless_search(study: &Study) -> Explanation {
-    let why = format!(
-        "A search found no growing mode, which proves nothing, and the energy estimate only bounds the real parts by {}.",
-        number(study.analysis.energy_rate())
-    );
-    if study.case.setup.eigenproblem_size() <= MOST_UNKNOWNS {
+    let (rate, most) = (study.analysis.energy_rate(), study.case.setup.most_for_spectrum());
+    let bounded = if study.analysis.is_one_step() { "the growth per step" } else { "the real parts" };
+    let bound = if rate.is_finite() {
+        format!(", and the energy estimate only bounds {bounded} by {}", number(rate))
+    } else {
+        String::new()
+    };
+    let why = format!("A search found no growing mode, which proves nothing{bound}.");
+    if study.case.setup.eigenproblem_size() <= most {
         return Explanation::new(why, "Leave out --solver search, so that the whole spectrum decides.");
     }
-    let why = format!("{why} The matrix is past the spectrum's limit of {MOST_UNKNOWNS} unknowns.");
-    Explanation::new(why, smaller_grid(study.case.setup.scheme()))
+    let why = format!("{why} The matrix is past the spectrum's limit of {most} unknowns.");
+    Explanation::new(why, smaller_grid(study.case.setup.scheme(), most))
 }
 
-fn smaller_grid(scheme: Option<&Scheme>) -> String {
+fn smaller_grid(scheme: Option<&Scheme>, limit: usize) -> String {
     const QUICK: usize = 21;
     let grids = scheme.filter(|scheme| scheme.pair.only_points().is_none()).and_then(|scheme| {
         let fewest = scheme.pair.fewest_points();
-        let fits = |&points: &usize| Scheme { points, ..scheme.clone() }.grid().unknowns() <= MOST_UNKNOWNS;
+        let fits = |&points: &usize| Scheme { points, ..scheme.clone() }.grid().unknowns() <= limit;
         (fewest..).take_while(fits).last().map(|most| (QUICK.clamp(fewest, most), most))
     });
     match grids {
         Some((points, most)) => format!("Settle it on a smaller grid: --points {points} (at most {most})."),
-        None => format!("Settle it on a grid with at most {MOST_UNKNOWNS} unknowns."),
+        None => format!("Settle it on a grid with at most {limit} unknowns."),
     }
 }

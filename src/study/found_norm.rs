@@ -2,16 +2,22 @@
 
 use super::causes::Explanation;
 use crate::analysis::energy::find_norm::FoundNorm;
+use crate::analysis::operator::Operator;
 use crate::analysis::verdict::Analysis;
 use crate::case::Case;
 use crate::case::options::Key;
 use crate::numerals::factor;
 
 pub fn explain(found: FoundNorm) -> Explanation {
-    let mut why = format!(
-        "W is a diagonal norm that was found from the matrix, and its largest weight is {} times its least. `sbpstab export` writes it.",
-        factor(found.spread)
-    );
+    let mut why = if found.is_diagonal {
+        format!(
+            "W is a diagonal norm that was found from the matrix, and its largest weight is {} times its least.",
+            factor(found.spread)
+        )
+    } else {
+        format!("W is a norm that was found from the mass, and its condition number is about {}.", factor(found.spread))
+    };
+    why += " `sbpstab export` writes it.";
     if !found.can_measure() {
         why += " So uneven a norm could hide growth on the way, so growth and time steps are not measured in it.";
     }
@@ -29,5 +35,9 @@ pub fn warning(case: &Case, analysis: &Analysis) -> Option<String> {
             slip.found
         )
     });
-    Some(format!("the energy estimate fails in the given norm, but holds in a diagonal one that was found{slip}"))
+    let kind = if found.is_diagonal { "a diagonal one" } else { "one" };
+    // Beside a mass, the given norm may have been too dear or too sensitive to try.
+    let has_foreign_mass = case.setup.matrix().is_some_and(Operator::has_foreign_mass);
+    let fails = if has_foreign_mass { "is not proved" } else { "fails" };
+    Some(format!("the energy estimate {fails} in the given norm, but holds in {kind} that was found{slip}"))
 }

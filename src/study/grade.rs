@@ -4,6 +4,7 @@ use super::run::Study;
 use crate::analysis::growth::curve::Ending;
 use crate::analysis::time_step::GivenStep;
 use crate::analysis::verdict::Verdict;
+use crate::case::value::Expect;
 use crate::error::Error;
 
 /// How a case came out in `gate`, from best to worst.
@@ -17,6 +18,7 @@ pub enum Grade {
 impl Grade {
     pub fn assess(study: &Study) -> Self {
         match study.analysis.verdict() {
+            Verdict::Undecided if study.case.expect == Expect::Stable => Self::for_growth(study).max(Self::Undecided),
             Verdict::Undecided => Self::Undecided,
             verdict if !study.case.expect.is_met_by(verdict) => Self::Failed,
             _ => Self::for_step(study).max(Self::for_growth(study)),

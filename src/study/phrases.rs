@@ -2,6 +2,7 @@
 
 use super::label::{pair_name, tag_of};
 use crate::algebra::field::Field;
+use crate::analysis::operator::NormSource;
 use crate::case::Case;
 use crate::case::options::Key;
 use crate::model::scheme::{Boundary, Scheme};
@@ -31,11 +32,18 @@ pub fn without_size(case: &Case) -> Vec<String> {
     let scheme = match &case.setup {
         Setup::Scheme(scheme) => scheme,
         Setup::Matrix(operator) => {
-            let norm = from("norm", Key::Norm).or(Some("no norm given".into()));
-            return [Some(operator.equation.formula().into()), from("M", Key::Matrix), from("E", Key::Damping), norm]
-                .into_iter()
-                .flatten()
-                .collect();
+            let is_mass = operator.norm_source == NormSource::Mass;
+            let norm = from("norm", Key::Norm).or((!is_mass).then(|| "no norm given".into()));
+            return [
+                Some(operator.formula().into()),
+                from("M", Key::Matrix),
+                from("E", Key::Damping),
+                from("B", Key::Mass),
+                norm,
+            ]
+            .into_iter()
+            .flatten()
+            .collect();
         }
     };
     let equations = &scheme.equations;
@@ -65,7 +73,7 @@ pub fn all(case: &Case) -> Vec<String> {
         Setup::Scheme(scheme) => grids(scheme),
         Setup::Matrix(operator) => format!(
             "{} {}unknowns",
-            operator.unknowns(),
+            operator.given_unknowns(),
             if operator.field == Field::Complex { "complex " } else { "" }
         ),
     };

@@ -7,6 +7,7 @@ use super::{found_norm, suspicion, transient};
 use crate::algebra::Progress;
 use crate::algebra::precision::Precision;
 use crate::analysis::growth::pseudospectra;
+use crate::analysis::operator::solved;
 use crate::analysis::questions::analyse;
 use crate::analysis::settings::Depth;
 use crate::analysis::spectrum::finding::{Doubt, Finding};
@@ -21,7 +22,7 @@ use crate::operators::conditions::Conditions;
 pub struct Study {
     pub name: String,
     pub case: Case,
-    /// h_R
+    /// h_R, by which times and eigenvalues are scaled. It is 1 for a one-step scheme.
     pub scale: f64,
     pub analysis: Analysis,
     /// Left out where only a verdict is wanted and the energy estimate gives it.
@@ -38,7 +39,10 @@ pub struct Study {
 /// Refuses, before any work, a case that is too large to study to this depth.
 pub fn refuse_oversize(case: &Case, depth: Depth) -> Result<()> {
     if depth == Depth::Spectrum && !matches!(case.settings.solver, Solver::Search | Solver::Quick) {
-        eigen::refuse_oversize(case.setup.eigenproblem_size())?;
+        match case.setup.matrix() {
+            Some(operator) => operator.refuse_oversize_spectrum()?,
+            None => eigen::refuse_oversize(case.setup.unknowns())?,
+        }
     }
     if case.settings.pictures.pseudospectra {
         pseudospectra::refuse_oversize(case.setup.matrix().map_or(case.setup.unknowns(), pseudospectra::rows_of))?;
@@ -49,11 +53,18 @@ pub fn refuse_oversize(case: &Case, depth: Depth) -> Result<()> {
 /// About how many bytes a study may take.
 pub fn memory_needed(case: &Case) -> f64 {
     let unknowns = case.setup.eigenproblem_size();
-    let eigenvalues = if unknowns <= eigen::MOST_UNKNOWNS { eigen::memory_needed(unknowns) } else { 0.0 };
+    let has_full_mass = case.setup.matrix().is_some_and(|operator| operator.full_mass().is_some());
+    let dense = if has_full_mass { solved::memory_needed(unknowns) } else { eigen::memory_needed(unknowns) };
+    let eigenvalues = if unknowns <= case.setup.most_for_spectrum() { dense } else { 0.0 };
     eigenvalues + case.setup.scheme().map_or(0.0, Scheme::memory)
 }
 
 impl Study {
+    /// The spacing that was given, whether or not anything is scaled by it.
+    pub fn spacing(&self) -> f64 {
+        self.case.setup.matrix().map_or(self.scale, |operator| operator.scale)
+    }
+
     /// The largest unscaled time step, where it is known.
     pub fn max_dt(&self) -> Option<f64> {
         self.analysis.step_limit().map(|limit| limit.step * self.scale)
@@ -87,11 +98,12 @@ impl Study {
             .into_iter()
             .chain(of_norm)
             .reduce(Precision::coarser);
-        let scale = operator.scale;
+        let scale = if analysis.is_one_step() { 1.0 } else { operator.scale };
         let warnings = [
             suspicion::look_for_wave(&case, &analysis, progress)?,
+            suspicion::look_for_mass(&case, &analysis),
             found_norm::warning(&case, &analysis),
-            transient::warning(&analysis, scale),
+            transient::warning(&case, &analysis, scale),
         ];
         let warnings = warnings.into_iter().flatten().collect();
         drop(operator);

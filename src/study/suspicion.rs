@@ -1,9 +1,10 @@
-//! Signs that a whole matrix belongs to a wave equation, and was judged as w_t = M w by mistake.
+//! Signs that a whole matrix was judged in another equation than its own.
 
 use crate::algebra::{Progress, Sparse};
-use crate::analysis::energy::Fault;
-use crate::analysis::operator::Operator;
+use crate::analysis::energy::{Fault, Rate, estimate_energy};
 use crate::analysis::operator::equation::Equation;
+use crate::analysis::operator::error_model::{Coefficient, ROUNDING};
+use crate::analysis::operator::{NormSource, Operator};
 use crate::analysis::questions::analyse;
 use crate::analysis::settings::{Depth, Settings};
 use crate::analysis::verdict::{Analysis, Grounds, Verdict};
@@ -19,7 +20,9 @@ const NEARLY: f64 = 0.5;
 /// A warning, if the user named no `system` and seems to need the other one.
 pub fn look_for_wave(case: &Case, analysis: &Analysis, progress: Progress) -> Result<Option<String>> {
     let (Some(operator), None) = (case.setup.matrix(), case.options.system) else { return Ok(None) };
-    if analysis.verdict() == Verdict::Undecided && is_first_order_form(&operator.matrix) {
+    if operator.has_foreign_mass() {
+        return Ok(None);
+    } else if analysis.verdict() == Verdict::Undecided && is_first_order_form(&operator.matrix) {
         return Ok(Some("the matrix looks like [[0, I], [D, E]]: to have u_tt = D u + E u_t judged, pass D alone with --system second-order, and any E as --damping".into()));
     }
     if analysis.verdict() == Verdict::Unstable || !is_second_derivative(&operator.matrix) {
@@ -43,6 +46,56 @@ pub fn look_for_wave(case: &Case, analysis: &Analysis, progress: Progress) -> Re
          pass --system second-order for a wave equation, or --system first-order if w_t = M w is meant"
         )
     }))
+}
+
+/// A warning, if the given norm seems to be a mass matrix that the equation was not divided by.
+pub fn look_for_mass(case: &Case, analysis: &Analysis) -> Option<String> {
+    let operator = case.setup.matrix().filter(|operator| operator.norm_source == NormSource::Given)?;
+    let is_multiple_of_identity =
+        operator.full_norm.is_none() && operator.norm.iter().all(|&weight| weight == operator.norm[0]);
+    if operator.mass.is_some() || operator.equation.is_one_step() || is_multiple_of_identity {
+        return None;
+    }
+    let fails = !analysis.is_proved() || analysis.found_norm.is_some();
+    let sign = if fails {
+        "the energy estimate fails in it"
+    } else if is_symmetric(&operator.matrix) && Fault::test_symmetry(operator).is_some() {
+        "M is symmetric while W M is not"
+    } else if operator.full_norm.as_ref().is_some_and(|norm| is_assembled_alike(&operator.matrix, &norm.matrix)) {
+        "it links the same unknowns as M does"
+    } else {
+        return None;
+    };
+    let weights = vec![1.0; operator.norm.len()];
+    let bare = Operator {
+        norm: weights,
+        full_norm: None,
+        norm_rounding: None,
+        norm_source: NormSource::Identity,
+        ..operator.clone()
+    };
+    let as_mass = bare.with_mass(&Coefficient { matrix: operator.norm_matrix(), rounding: None }).ok()?;
+    estimate_energy(&as_mass, None, Rate::IfItHolds).holds().then(|| {
+        format!(
+            "the norm looks like a mass matrix: {sign}, and the estimate would hold for {}. If that is your equation, \
+             pass the file as --mass and not as --norm, since all eigenvalues and time steps here are for {}",
+            as_mass.formula(),
+            operator.formula()
+        )
+    })
+}
+
+/// Finite elements give the mass and the stiffness one sparse pattern, while B⁻¹ M is far fuller than B.
+fn is_assembled_alike(matrix: &Sparse, norm: &Sparse) -> bool {
+    2 * norm.stored() < norm.rows() * norm.rows() && matrix.entries().all(|(i, j, _)| norm.get(i, j).is_some())
+}
+
+fn is_symmetric(matrix: &Sparse) -> bool {
+    let (mut difference, mut size) = (0.0f64, 0.0f64);
+    matrix.for_each_pair(|_, _, upper, lower| {
+        (difference, size) = (difference.max((upper - lower).abs()), size.max(upper.abs()))
+    });
+    difference <= ROUNDING * size
 }
 
 /// Whether half the rows only copy another unknown.

@@ -25,8 +25,9 @@ pub fn offer(analysis: &Analysis, found: Examined, growth: f64) -> Option<Offer>
     // The eigenvalue's own error tells how far it moves when each row changes by the share `ROUNDING`.
     let radius = largest(analysis.eigenvalues().map(|z| z.norm()));
     let share = growth / radius.min(found.accuracy.error() / ROUNDING);
-    let stands_apart = !analysis.eigenvalues().any(|z| EMPTY_RING.contains(&(z.norm() / growth)));
-    let mut fastest = analysis.eigenvalues().filter(|z| z.re * EMPTY_RING.start >= growth).chain([found.value]);
+    let rates = || analysis.eigenvalues().map(|z| analysis.region.rate(z));
+    let stands_apart = !rates().any(|z| EMPTY_RING.contains(&(z.norm() / growth)));
+    let mut fastest = rates().filter(|z| z.re * EMPTY_RING.start >= growth).chain([analysis.region.rate(found.value)]);
     let is_slight = fastest.all(|z| stands_apart || growth <= MOST_PER_RADIAN * z.norm());
     (growth > 0.0 && share <= MOST_NOISE && is_slight).then(|| Offer { share, flag: flag_above(growth) })
 }

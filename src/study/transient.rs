@@ -4,29 +4,43 @@ use super::causes::Explanation;
 use super::run::Study;
 use crate::analysis::growth::curve::Ending;
 use crate::analysis::growth::{LARGE_GROWTH, Transient};
-use crate::analysis::verdict::Analysis;
+use crate::analysis::verdict::{Analysis, Verdict};
+use crate::case::Case;
 use crate::numerals::{factor, short};
 
 /// The peak and its unscaled time, as in "a factor of 235.3, at t = 35.3".
-pub fn peak(transient: &Transient, scale: f64) -> String {
+pub fn peak(transient: &Transient, analysis: &Analysis, scale: f64) -> String {
     let rising = if transient.ending == Ending::Rising { " and still rising" } else { "" };
-    format!("a factor of {}, at t = {}{rising}", factor(transient.peak.factor), short(transient.peak.time * scale))
+    let time = transient.peak.time;
+    let when = match (analysis.is_one_step(), time == 1.0) {
+        (true, true) => "after 1 step".into(),
+        (true, false) => format!("after {time} steps"),
+        (false, _) => format!("at t = {}", short(time * scale)),
+    };
+    format!("a factor of {}, {when}{rising}", factor(transient.peak.factor))
 }
 
 /// For a stable setup whose solutions first grow a lot.
-pub fn warning(analysis: &Analysis, scale: f64) -> Option<String> {
-    let transient = analysis.transient_growth().filter(|transient| transient.peak.factor > LARGE_GROWTH)?;
-    Some(format!(
-        "no eigenvalue grows, but a solution can first grow by {}; --max-growth makes the gate fail on that",
-        peak(transient, scale)
-    ))
+pub fn warning(case: &Case, analysis: &Analysis, scale: f64) -> Option<String> {
+    let is_large =
+        |transient: &&Transient| transient.peak.factor > LARGE_GROWTH && analysis.verdict() == Verdict::Stable;
+    let found = peak(analysis.transient_growth().filter(is_large)?, analysis, scale);
+    let gate = case.settings.max_growth.map_or("--max-growth makes the gate fail on that".into(), |most| {
+        format!("the gate fails above {}, which --max-growth sets", short(most))
+    });
+    Some(format!("no eigenvalue grows, but a solution can first grow by {found}; {gate}"))
 }
 
 /// Where the growth is large, or bears on the user's `max-growth`.
 pub fn explain(study: &Study) -> Option<Explanation> {
     let transient = study.analysis.transient_growth()?;
-    let found = format!("A solution can grow on the way by {}", peak(transient, study.scale));
+    let found = format!("A solution can grow on the way by {}", peak(transient, &study.analysis, study.scale));
     let look = "`sbpstab spectrum --growth` draws the start that grows most. If the unknowns differ in their units, give a --norm that weighs them.";
+    let look = &if study.analysis.is_one_step() {
+        format!("Check the scheme's CFL condition, which its eigenvalues need not show. {look}")
+    } else {
+        look.into()
+    };
     match study.case.settings.max_growth {
         Some(most) if transient.peak.factor > most => {
             Some(Explanation::new(format!("{found}, which is more than the {} allowed.", short(most)), look))

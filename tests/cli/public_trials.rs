@@ -223,3 +223,46 @@ fn public_derivatives_are_audited_coupled_and_given_pairs() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs SBPSTAB_TRIALS"]
+fn pairs_with_a_mass_get_their_answers() {
+    let sandbox = with_files("mass");
+    let flags = |file: &str| format!("--matrix {file}.mat:A --mass {file}.mat:B");
+    for (file, more, verdict, key, value) in [
+        ("advdiff_p1", "", "stable", "max_real", -17.567462),
+        ("advdiff_p1", "", "stable", "max_dt", 0.063379283),
+        ("rotation_p2", "", "stable", "max_dt", 0.31255788),
+        ("elastic_free", "--system second-order --integrator leapfrog", "stable", "max_dt", 2.1476471e-5),
+        ("nitsche_weak_wave", "--system second-order", "unstable", "max_real", 8.6318186),
+        ("orr_5772", "", "stable", "max_real", -3.73e-7),
+        ("orr_5773", "", "unstable", "max_real", 1.309e-6),
+        ("enforce", "", "stable", "max_real", -2.4678966),
+    ] {
+        let report = sandbox.json(&format!("spectrum {} {more}", flags(file)));
+        assert!(report["verdict"] == verdict && is_near(&report[key], value), "{report}");
+    }
+    sandbox.refuses(&format!("gate {}", flags("stokes")), "saddle point");
+    assert!(sandbox.run("gate --matrix advdiff_p1.mat:A --norm advdiff_p1.mat:B").err.contains("--mass"));
+}
+
+#[test]
+#[ignore = "needs SBPSTAB_TRIALS"]
+fn one_step_schemes_get_their_answers() {
+    let sandbox = with_files("steps");
+    for (file, status, verdict, pointer, value) in [
+        // From 60-digit arithmetic. LAPACK is off in the second digit, as the matrix is far from normal.
+        ("laxwendroff_stable", 0, "stable", "/spectral_radius", 0.59925349),
+        ("laxwendroff_weakly_unstable", 1, "unstable", "/spectral_radius", 1.0159686),
+        ("yee_cfl1", 0, "stable", "/transient_growth/factor", 39.41),
+        ("yee_at_limit", 1, "undecided", "/spectral_radius", 1.0),
+        ("upwind_cfl09", 0, "stable", "/spectral_radius", 0.1),
+        ("upwind_cfl15", 1, "stable", "/transient_growth/factor", 2.16e22),
+        ("cranknicolson_periodic", 0, "stable", "/spectral_radius", 1.0),
+    ] {
+        let flags = format!("--matrix {file}.mat --system one-step");
+        let report = sandbox.json(&format!("spectrum {flags}"));
+        assert!(report["verdict"] == verdict && is_near(report.pointer(pointer).unwrap(), value), "{report}");
+        assert_eq!(sandbox.run(&format!("gate {flags}")).status, status, "{file}");
+    }
+}

@@ -7,7 +7,7 @@ use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use super::Number;
 
-/// The factors of A − shift · I.
+/// The factors of A − shift · I, or of A − shift · B.
 pub struct Frontal<T> {
     pub(super) steps: Vec<Step<T>>,
 }

@@ -22,7 +22,14 @@ pub use plan::Plan;
 
 /// A real or a complex number.
 pub trait Number:
-    ComplexField<Real = f64> + bytemuck::Pod + From<f64> + AddAssign + Mul<Output = Self> + Div<Output = Self>
+    ComplexField<Real = f64>
+    + bytemuck::Pod
+    + From<f64>
+    + AddAssign
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Mul<f64, Output = Self>
+    + std::iter::Sum
 {
 }
 impl Number for f64 {}
@@ -67,7 +74,9 @@ impl<T: Number> Frontal<T> {
             space.reserve_exact(size * size);
             space.resize(size * size, T::from(0.0));
             for turn in group.own.clone() {
-                space[row_place[turn] + size * column_place[turn]] += shift * T::from(-1.0);
+                for (i, j, value) in plan.mass_from(turn) {
+                    space[row_place[i] + size * column_place[j]] += shift * T::from(-value);
+                }
                 for (i, j, value) in plan.entries_from(turn) {
                     space[row_place[i] + size * column_place[j]] += T::from(value);
                 }

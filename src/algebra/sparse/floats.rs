@@ -5,11 +5,15 @@ use std::ops::Mul;
 use faer::Mat;
 
 use super::Sparse;
-use crate::algebra::largest;
+use crate::algebra::{dense, largest, parallelism};
 
 impl Sparse {
     pub fn identity(size: usize) -> Self {
         Self::diagonal(std::iter::repeat_n(1.0, size))
+    }
+
+    pub fn zero(size: usize) -> Self {
+        Self::from_entries(size, size, [])
     }
 
     pub fn from_dense(dense: &Mat<f64>) -> Self {
@@ -71,14 +75,51 @@ impl Sparse {
 
     /// (A + Aᵀ)/2, without the entries that cancel to this share of their terms.
     pub fn symmetric_part(&self, cancelled: f64) -> Self {
+        self.mirrored_part(1.0, cancelled)
+    }
+
+    /// The same for (A − Aᵀ)/2.
+    pub fn skew_part(&self, cancelled: f64) -> Self {
+        self.mirrored_part(-1.0, cancelled)
+    }
+
+    fn mirrored_part(&self, sign: f64, cancelled: f64) -> Self {
         let mut entries = Vec::new();
         self.for_each_pair(|i, j, upper, lower| {
-            if (upper + lower).abs() > cancelled * upper.abs() {
-                entries.push((i, j, upper.midpoint(lower)));
-                entries.extend((i != j).then_some((j, i, upper.midpoint(lower))));
+            if (upper + sign * lower).abs() > cancelled * upper.abs() {
+                let entry = upper.midpoint(sign * lower);
+                entries.push((i, j, entry));
+                entries.extend((i != j).then_some((j, i, sign * entry)));
             }
         });
         Self::from_entries(self.rows(), self.rows(), entries)
+    }
+
+    /// The product with a dense matrix.
+    pub fn times_dense(&self, dense: &Mat<f64>) -> Mat<f64> {
+        if self.is_nearly_full() {
+            return dense::product(self.to_dense().as_ref(), dense.as_ref(), parallelism());
+        }
+        let mut product = Mat::zeros(self.rows(), dense.ncols());
+        (0..dense.ncols())
+            .for_each(|k| product.col_as_slice_mut(k).copy_from_slice(&self.apply(dense.col_as_slice(k))));
+        product
+    }
+
+    /// The product with a sparse matrix, by the dense method if both are nearly full.
+    pub fn product(&self, other: &Self) -> Self {
+        if self.is_nearly_full() && other.is_nearly_full() {
+            Self::from_dense(&self.times_dense(&other.to_dense()))
+        } else {
+            self.times(other)
+        }
+    }
+
+    /// [[`diagonal`, `corner`], [0, `diagonal`]]
+    pub fn two_by_two(diagonal: &Self, corner: &Self) -> Self {
+        let size = diagonal.rows();
+        let shifted = corner.entries().map(|(i, j, &value)| (i, size + j, value));
+        diagonal.beside(diagonal).plus(&Self::from_entries(2 * size, 2 * size, shifted))
     }
 
     /// [[this, 0], [0, `other`]]

@@ -3,6 +3,7 @@
 mod estimate;
 pub mod family;
 pub mod find_norm;
+mod one_step;
 pub mod production;
 pub mod semidefinite;
 mod symmetry;
@@ -15,6 +16,10 @@ use super::operator::Operator;
 use super::operator::equation::EnergyKind;
 use super::operator::error_model::{NormRounding, ROUNDING};
 use crate::algebra::largest;
+
+/// Where the bound on the error of our own solutions passes this share of a row, they could hide growth.
+/// The error itself is about a thousandth of the bound.
+const BLURRED: f64 = 1e-7;
 
 /// A condition of a second-order system's estimate that is not met.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,7 +40,7 @@ impl Fault {
 
     fn asymmetric(operator: &Operator, symmetry: &Symmetry) -> Option<Self> {
         let mut seen = std::collections::HashSet::new();
-        let rows = symmetry.faulty_rows.iter().map(|row| row / operator.field.width());
+        let rows = symmetry.faulty_rows.iter().map(|row| operator.given_number(row / operator.field.width()));
         (!symmetry.faulty_rows.is_empty()).then(|| Self::Asymmetric(rows.filter(|&row| seen.insert(row)).collect()))
     }
 }
@@ -55,6 +60,12 @@ pub struct Energy {
 const NEGATIVE: Definiteness = Definiteness { estimate: Estimate::Holds, bound: 0.0 };
 
 impl Energy {
+    /// Where no test can be afforded, nothing bounds the rate.
+    fn untried(operator: &Operator) -> Self {
+        let rounding = ROUNDING * operator.main_term().scaled().norm();
+        Self { estimate: Estimate::TooLarge, rate: f64::INFINITY, rounding, faults: Vec::new(), is_singular: false }
+    }
+
     pub fn holds(&self) -> bool {
         self.estimate <= Estimate::WithinTolerance
     }
@@ -76,15 +87,37 @@ impl Energy {
 
 /// `tolerance` is the rate that the user accepts.
 pub fn estimate_energy(operator: &Operator, tolerance: Option<f64>, rate: Rate) -> Energy {
-    let weighted = Weighted::new(operator, operator.main_term()).with_rate(rate);
-    let rounding = ROUNDING * largest(weighted.sizes.iter().copied());
-    match operator.equation.energy() {
-        EnergyKind::SquaredNorm => {
-            let Definiteness { estimate, bound } = bound_symmetric_part(operator, &weighted, tolerance);
-            Energy { estimate, rate: bound, rounding, faults: Vec::new(), is_singular: false }
-        }
-        EnergyKind::KineticAndPotential => estimate_wave_energy(operator, &weighted, rounding.sqrt(), tolerance),
+    if operator.has_foreign_mass() {
+        return match operator.without_foreign_mass() {
+            Some(equivalent) => estimate_energy(&equivalent, tolerance, rate),
+            None => Energy::untried(operator),
+        };
     }
+    let weighted = || Weighted::new(operator, operator.main_term()).with_rate(rate);
+    let mut energy = match operator.equation.energy() {
+        EnergyKind::SquaredNorm => {
+            let weighted = weighted();
+            let Definiteness { estimate, bound } = bound_symmetric_part(operator, &weighted, tolerance);
+            Energy { estimate, rate: bound, rounding: rounding_of(&weighted), faults: Vec::new(), is_singular: false }
+        }
+        EnergyKind::KineticAndPotential => estimate_wave_energy(operator, &weighted(), tolerance),
+        EnergyKind::SquaredNormOfSteps => estimate_energy(&one_step::doubled(operator), tolerance, rate),
+    };
+    if energy.holds() && is_blurred(operator) {
+        energy.estimate = Estimate::TooFewDigits;
+    }
+    energy
+}
+
+fn rounding_of(weighted: &Weighted) -> f64 {
+    ROUNDING * largest(weighted.sizes.iter().copied())
+}
+
+/// Whether M comes from solutions with a badly conditioned matrix.
+fn is_blurred(operator: &Operator) -> bool {
+    let term = operator.main_term();
+    let errors = term.rounding.filter(|input| !input.precision.is_coarse()).and_then(|_| term.scaled_rounding());
+    errors.is_some_and(|errors| errors.bounds.norm() > BLURRED * term.scaled().norm())
 }
 
 /// The squared norm cannot grow if the symmetric part of W M is negative semidefinite.
@@ -101,7 +134,7 @@ fn bound_symmetric_part(operator: &Operator, weighted: &Weighted, tolerance: Opt
 }
 
 /// The energy u_tᵀ W u_t − uᵀ W M u cannot grow if W M is symmetric and both terms are negative semidefinite.
-fn estimate_wave_energy(operator: &Operator, weighted: &Weighted, rounding: f64, tolerance: Option<f64>) -> Energy {
+fn estimate_wave_energy(operator: &Operator, weighted: &Weighted, tolerance: Option<f64>) -> Energy {
     let (symmetry, form) = (weighted.symmetry(), weighted.symmetric_part());
     let is_regular = symmetry.faulty_rows.is_empty() && form.is_negative(weighted.sizes.len());
     let stiffness = if is_regular { NEGATIVE } else { weighted.definiteness(&form, None) };
@@ -125,5 +158,6 @@ fn estimate_wave_energy(operator: &Operator, weighted: &Weighted, rounding: f64,
     if estimate > Estimate::WithinTolerance && tolerance.is_some_and(|most| rate <= most) {
         estimate = Estimate::WithinTolerance;
     }
+    let rounding = rounding_of(weighted).sqrt();
     Energy { estimate, rate, rounding, faults, is_singular: estimate <= Estimate::Excused && !is_regular }
 }

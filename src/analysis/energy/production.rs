@@ -23,7 +23,11 @@ impl Mode {
             u.iter().zip(matrix.apply(u)).map(|(u, image)| (factor * u.conj() * image).re).collect()
         };
         let main = Weighted::new(operator, operator.main_term());
-        let mut production = work(main.part(Part::Symmetric), Complex64::ONE);
+        let mut production = if operator.equation.is_one_step() {
+            gain_of_step(operator, u)
+        } else {
+            work(main.part(Part::Symmetric), Complex64::ONE)
+        };
         // A wave with negative potential energy needs no source: it grows where it is. Any other is fed
         // by the skew part of W M, or by the damping.
         if operator.equation.energy() == EnergyKind::KineticAndPotential && production.iter().sum::<f64>() <= 0.0 {
@@ -33,7 +37,19 @@ impl Mode {
                 production.iter_mut().zip(gains).for_each(|(total, gain)| *total += gain);
             }
         }
-        let squares = operator.squares_by_unknown(u.iter().map(Complex64::norm_sqr));
+        let squares = operator.squares_by_unknown(u.iter().copied());
         Self { squares, production: operator.summed_by_unknown(&production) }
     }
+}
+
+/// Each unknown's part of uᴴ (Mᴴ M − Bᴴ B) u, in the norm if there is no mass.
+fn gain_of_step(operator: &Operator, u: &[Complex64]) -> Vec<f64> {
+    let norm = operator.full_norm.as_ref().filter(|_| operator.full_mass().is_none());
+    let squared = |matrix: Sparse| {
+        let image = matrix.apply(u);
+        matrix.transposed().apply(&norm.map(|norm| norm.matrix.apply(&image)).unwrap_or(image))
+    };
+    let before = squared(operator.scaled_mass().map_or(Sparse::identity(u.len()), |mass| mass.matrix));
+    let after = squared(operator.main_term().scaled());
+    (0..u.len()).map(|i| (u[i].conj() * (after[i] - before[i])).re).collect()
 }

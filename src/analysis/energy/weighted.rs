@@ -7,13 +7,15 @@ use super::semidefinite::Form;
 use super::symmetry::{SkewRow, Symmetry};
 use crate::algebra::Sparse;
 use crate::analysis::operator::Operator;
-use crate::analysis::operator::error_model::{NormRounding, ROUNDING, row_sizes};
+use crate::analysis::operator::error_model::{ARITHMETIC, NormRounding, ROUNDING, Rounding, row_sizes};
 use crate::analysis::operator::full_norm::FullNorm;
 use crate::analysis::operator::term::Term;
 
 /// A provisional estimate allows for this many times the rounding of a typical row. That covers what
 /// an ordinary full norm magnifies, and stays below the weakest real growth that was met.
 const PROVISIONAL_MARGIN: f64 = 32.0;
+/// A mass whose least eigenvalue is estimated above this magnifies the rounding of M by no more than that margin.
+const WELL_CONDITIONED: f64 = 0.5 / PROVISIONAL_MARGIN;
 
 /// One half of a square matrix A.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,6 +41,8 @@ pub struct Weighted<'a> {
     term: Term<'a>,
     norm_rounding: Option<&'a NormRounding>,
     product: Option<Product<'a>>,
+    /// A well conditioned mass that is the norm. W B⁻¹ M is then M, and only rates are measured against it.
+    mass: Option<&'a FullNorm>,
     /// The sizes of the rows of S.
     pub sizes: Vec<f64>,
     pub rate: Rate,
@@ -47,12 +51,21 @@ pub struct Weighted<'a> {
 /// W S for a full norm.
 struct Product<'a> {
     norm: &'a FullNorm,
+    /// Whether the norm is the mass, so that the product is M itself.
+    is_mass: bool,
     symmetric: Sparse,
     skew: Sparse,
     /// |W| |S|, which tells how large the rounding of each entry is.
     magnitudes: OnceCell<Sparse>,
     /// Bounds on the entries' errors, where the input is rounded.
     input_bounds: OnceCell<Sparse>,
+}
+
+impl Product<'_> {
+    /// How large the entries of the product can be, for those of a matrix like S.
+    fn magnified(&self, sizes: Sparse) -> Sparse {
+        if self.is_mass { sizes } else { self.norm.matrix.magnitudes().times(&sizes) }
+    }
 }
 
 /// Whether the symmetric part is negative semidefinite.
@@ -71,15 +84,23 @@ pub fn sizes_of_rows(matrix: &Sparse, factor: f64) -> Vec<f64> {
 impl<'a> Weighted<'a> {
     pub fn new(operator: &'a Operator, term: Term<'a>) -> Self {
         let sizes = sizes_of_rows(term.matrix, term.factor).into_iter().map(|size| size.max(operator.least_row));
-        let product = operator.full_norm.as_ref().map(|norm| {
-            let [symmetric, skew] = norm.parts_of_product(term.matrix).map(|part| part.scaled(term.factor));
-            Product { norm, symmetric, skew, magnitudes: OnceCell::new(), input_bounds: OnceCell::new() }
+        let is_mass = operator.mass.as_ref().is_some_and(|mass| mass.is_norm);
+        let mass = operator.full_norm.as_ref().filter(|norm| is_mass && norm.least >= WELL_CONDITIONED);
+        let product = operator.full_norm.as_ref().filter(|_| mass.is_none()).map(|norm| {
+            let [symmetric, skew] = if is_mass {
+                let scaled = term.scaled();
+                [scaled.symmetric_part(0.25 * ARITHMETIC), scaled.skew_part(0.25 * ARITHMETIC)]
+            } else {
+                norm.parts_of_product(term.matrix).map(|part| part.scaled(term.factor))
+            };
+            Product { norm, is_mass, symmetric, skew, magnitudes: OnceCell::new(), input_bounds: OnceCell::new() }
         });
         Self {
             sizes: sizes.collect(),
             term,
             norm_rounding: operator.norm_rounding.as_ref(),
             product,
+            mass,
             rate: Rate::Always,
         }
     }
@@ -112,19 +133,19 @@ impl<'a> Weighted<'a> {
     }
 
     fn magnitudes<'p>(&self, product: &'p Product) -> &'p Sparse {
-        product.magnitudes.get_or_init(|| product.norm.matrix.magnitudes().times(&self.term.scaled().magnitudes()))
+        product.magnitudes.get_or_init(|| product.magnified(self.term.scaled().magnitudes()))
     }
 
     fn is_surely_rounded(&self) -> bool {
-        self.norm_rounding.is_some() || self.term.rounding.is_some_and(|input| input.precision.is_sure())
+        self.norm_rounding.is_some() || self.term.rounding.is_some_and(Rounding::can_excuse)
     }
 
     fn input_bounds_of(&self, product: &Product) -> Sparse {
-        let mut bounds = Sparse::from_entries(self.sizes.len(), self.sizes.len(), []);
+        let mut bounds = Sparse::zero(self.sizes.len());
         if let Some(input) = self.term.scaled_rounding()
-            && input.precision.is_sure()
+            && input.can_excuse()
         {
-            bounds = product.norm.matrix.magnitudes().times(&input.bounds);
+            bounds = product.magnified(input.bounds);
         }
         if let Some(rounding) = self.norm_rounding {
             bounds = bounds.plus(&self.magnitudes(product).map(|i, _, size| size * rounding.shares[i]));
@@ -142,7 +163,7 @@ impl<'a> Weighted<'a> {
             return self.entry_size(bounds, Part::Symmetric, i, j);
         }
         let of_matrix = match self.term.rounding {
-            Some(input) if input.precision.is_sure() => self.entry_size(&input.bounds, Part::Symmetric, i, j),
+            Some(input) if input.can_excuse() => self.entry_size(&input.bounds, Part::Symmetric, i, j),
             _ => 0.0,
         };
         // Wrong weights are a similarity, which turns a share of each part into the other.
@@ -187,7 +208,10 @@ impl<'a> Weighted<'a> {
 
     /// Tests `form`, which is a symmetric part made by one of the two functions above.
     pub fn definiteness(&self, form: &Form, tolerance: Option<f64>) -> Definiteness {
-        let is_tolerated = |most: f64| form.is_at_most(most) == Some(true) || self.excuses(form, most);
+        let against_mass = OnceCell::new();
+        let for_rates =
+            || self.mass.map_or(form, |mass| against_mass.get_or_init(|| self.form(&self.sizes, Some(mass))));
+        let is_tolerated = |most: f64| for_rates().is_at_most(most) == Some(true) || self.excuses(for_rates(), most);
         let mut estimate = match form.is_at_most(0.0) {
             Some(true) => Estimate::Holds,
             _ if self.excuses(form, 0.0) => Estimate::Excused,
@@ -200,11 +224,16 @@ impl<'a> Weighted<'a> {
         let bound = if estimate <= Estimate::Provisional {
             0.0
         } else if estimate > Estimate::WithinTolerance && self.rate == Rate::IfItHolds {
-            form.gershgorin
+            form.gershgorin / self.softest()
         } else {
-            form.largest_eigenvalue()
+            for_rates().largest_eigenvalue()
         };
         Definiteness { estimate, bound }
+    }
+
+    /// What a bound for W = I is divided by to hold against the mass.
+    fn softest(&self) -> f64 {
+        self.mass.map_or(1.0, |mass| mass.least)
     }
 
     /// Where a full norm ties rows of different sizes together, the lightest one's rounding may be too little.
@@ -250,7 +279,10 @@ impl<'a> Weighted<'a> {
 
     pub fn symmetry(&self) -> Symmetry {
         let input = |i: usize, j: usize| self.input_bound(Part::Skew, i, j);
-        let Some(product) = &self.product else { return Symmetry::from_rows(&self.skew_rows(&self.sizes, input), 1.0) };
+        let Some(product) = &self.product else {
+            let found = Symmetry::from_rows(&self.skew_rows(&self.sizes, input), 1.0);
+            return Symmetry { bound: found.bound / self.softest(), ..found };
+        };
         let softest = product.norm.least;
         let strict = Symmetry::from_rows(&self.skew_rows(&self.lightest_sizes(product.norm), input), softest);
         if strict.estimate != Estimate::Fails {

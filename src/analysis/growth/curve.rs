@@ -126,7 +126,7 @@ pub fn trace_curve(motion: &Motion, rule: Rule, plan: &Plan, progress: Progress)
     let is_large =
         motion.matrix.stored() >= SMALLEST_SHARED || (size * size >= SMALLEST_SHARED && size <= LARGEST_DENSE);
     Ok(with_team_if(is_large, || {
-        let (state, propagator) = (vec![0.0; size], Propagator::new(&motion.matrix, rule));
+        let (state, propagator) = (vec![0.0; size], Propagator::new(motion, rule));
         let peak = Sample { time: 0.0, factor: 1.0 };
         let curve = Curve { samples: Vec::new(), peak, start: Vec::new(), ending: Ending::Level };
         let mut tracer =

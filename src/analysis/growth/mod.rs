@@ -6,13 +6,17 @@ pub mod numerical_range;
 pub mod propagator;
 pub mod pseudospectra;
 
+use num_complex::Complex64;
+
 use self::curve::{Curve, Ending, LARGEST_DENSE, Plan, SLIGHTEST_RISE, Sample, trace_curve};
 use self::motion::Motion;
 use self::propagator::Rule;
 use super::operator::Operator;
 use super::operator::error_model::{MOST_MAGNIFIED, ROUNDING};
+use super::operator::stable_region::Region;
 use crate::algebra::{Progress, largest, least};
 use crate::eigen::Spectrum;
+use crate::eigen::filter::POWERS;
 use crate::error::Result;
 
 /// An amplification above this is worth a warning, and fails a time step.
@@ -21,6 +25,8 @@ pub const LARGE_GROWTH: f64 = 100.0;
 const UNSEEN: f64 = 0.02;
 /// Over so many steps, the rounding of a neutral mode stays within a few percent.
 const MOST_STEPS: f64 = 1e11;
+/// A scheme that takes steps is followed for at least so many.
+const FEWEST_STEPS: f64 = 4.0;
 /// The logarithm of what an eigenvalue may add that passes as rounding or by the tolerance, and of what one that grows may.
 const EXCUSED_GROWTH: f64 = 0.02;
 const SHOWN_GROWTH: f64 = 10.0;
@@ -55,6 +61,8 @@ pub struct Known<'a> {
     /// Whether the energy cannot grow.
     pub is_proved: bool,
     pub spectrum: Option<&'a Spectrum>,
+    /// Where its values must lie.
+    pub region: Region,
     /// The rate of a mode that was shown to grow.
     pub growth_rate: Option<f64>,
 }
@@ -62,13 +70,16 @@ pub struct Known<'a> {
 impl Known<'_> {
     /// The time after which the rightmost eigenvalue's own growth would take over.
     pub fn last_time(&self) -> f64 {
-        let rightmost = largest(self.spectrum.iter().flat_map(|spectrum| spectrum.values()).map(|z| z.re));
+        let rightmost =
+            largest(self.spectrum.iter().flat_map(|spectrum| spectrum.values()).map(|z| self.region.growth(z)));
         self.growth_rate.map_or(EXCUSED_GROWTH / rightmost, |rate| SHOWN_GROWTH / rate)
     }
 
     pub fn slowest_time(&self) -> f64 {
         let Some(spectrum) = self.spectrum else { return f64::INFINITY };
-        let sizes = || spectrum.values().map(|z| z.norm());
+        // A step's slow modes are those that it nearly repeats, with either sign.
+        let speed = |z: Complex64| if self.region == Region::UnitDisc { (z - z.re.signum()).norm() } else { z.norm() };
+        let sizes = || spectrum.values().map(speed);
         let zero = MOST_MAGNIFIED * ROUNDING * largest(sizes());
         SLOWEST_SCALES / least(sizes().filter(|&size| size > zero))
     }
@@ -78,7 +89,7 @@ impl Known<'_> {
     }
 }
 
-/// ‖e^{tS}‖ against time.
+/// ‖e^{tS}‖ against time, or ‖Sᵏ‖ against the number of steps.
 #[derive(Debug)]
 pub struct Transient {
     pub samples: Vec<Sample>,
@@ -90,15 +101,17 @@ pub struct Transient {
 
 pub fn measure_transient(operator: &Operator, known: Known, care: Care, progress: Progress) -> Result<Transient> {
     progress("growth", 0.0);
-    let motion = Motion::new(operator, known.is_proved);
+    let motion = Motion::new(operator, known.is_proved)?;
+    let (speed, is_one_step) = (motion.speed(), operator.equation.is_one_step());
     // Until the energy could have grown noticeably, there is nothing to measure.
-    let rate = if known.is_proved || motion.weights.is_some() { motion.matrix.norm() } else { motion.gain.norm() };
+    let rate =
+        if known.is_proved || motion.weights.is_some() || motion.mass.is_some() { speed } else { motion.gain.norm() };
     let cube = (motion.size() as f64).powi(3);
     let most = if known.spectrum.is_some() { FULL_BUDGET } else { BUDGET_BESIDE_PROOF };
     let budget = (SHARE_OF_CUBE * cube).clamp(LEAST_BUDGET, most);
     let plan = Plan {
-        first_time: (UNSEEN / rate).min(motion.matrix.norm().recip()),
-        last_time: known.last_time(),
+        first_time: if is_one_step { 1.0 } else { (UNSEEN / rate).min(speed.recip()) },
+        last_time: if is_one_step { known.last_time().max(FEWEST_STEPS) } else { known.last_time() },
         most_steps: MOST_STEPS,
         slowest_time: known.slowest_time(),
         budget: if care == Care::Full { full_budget(motion.size()) } else { budget },
@@ -107,8 +120,9 @@ pub fn measure_transient(operator: &Operator, known: Known, care: Care, progress
         least_rise: known.least_rise(),
         enough: if care == Care::Least && motion.size() > QUICKLY_DENSE { LARGE_GROWTH } else { f64::INFINITY },
     };
-    let Curve { samples, peak, start, ending } = trace_curve(&motion, Rule::Exact, &plan, progress)?;
-    Ok(Transient { samples, peak, ending, start: operator.squares_by_unknown(start.iter().map(|entry| entry * entry)) })
+    let rule = if is_one_step { Rule::Polynomial { coefficients: POWERS.to_vec(), step: 1.0 } } else { Rule::Exact };
+    let Curve { samples, peak, start, ending } = trace_curve(&motion, rule, &plan, progress)?;
+    Ok(Transient { samples, peak, ending, start: operator.squares_by_unknown(start.into_iter().map(Complex64::from)) })
 }
 
 /// The budget where a result hangs on the growth. Dense matrices do most of the work for a small operator.

@@ -1,22 +1,31 @@
-//! An equation as x_t = A x, with the norm in which its solutions are measured.
+//! An equation as x_t = A x or x⁺ = A x, with the norm in which its solutions are measured.
 
-use faer::ColMut;
+use std::sync::Arc;
+
+use faer::{ColMut, Mat};
 
 use crate::algebra::Sparse;
 use crate::algebra::cholesky::Cholesky;
+use crate::algebra::divisor::Divisor;
 use crate::algebra::field::Field;
+use crate::algebra::quotient::Quotient;
 use crate::analysis::operator::Operator;
-use crate::analysis::operator::eigenproblem::Eigenproblem;
+use crate::analysis::operator::eigenproblem::{Eigenproblem, ScaledMass};
 use crate::analysis::operator::equation::EnergyKind;
 use crate::analysis::operator::error_model::{ARITHMETIC, ROUNDING};
+use crate::eigen::krylov::{normalise, random_vector};
 use crate::error::{Error, Result};
 
 /// A wave's energy is blind to a null space of M. So much of the identity makes it a norm that can be solved with.
 const REGULARISED: f64 = 10.0 * ROUNDING;
 
 pub struct Motion {
-    /// A, with time in units of h_R. For a wave, x holds u and then its velocity.
+    /// A, or B A if there is a mass, with time in units of h_R. For a wave, x holds u and then its velocity.
     pub matrix: Sparse,
+    pub mass: Option<ScaledMass>,
+    pub divisor: Option<Arc<Divisor>>,
+    /// What `matrix` is multiplied by to give G A, unless that is the identity.
+    pub multiplier: Option<Sparse>,
     /// The G of the squared length xᵀ G x, unless it is the identity.
     pub metric: Option<Sparse>,
     /// The part of A that changes the length is `weights`⁻¹ · `gain`. `weights` is the identity unless W is full.
@@ -30,32 +39,81 @@ pub struct Motion {
 impl Motion {
     /// A wave is measured by its energy if that `is_proved` not to grow. Else the energy need be no norm,
     /// and u alone is followed from a start at rest.
-    pub fn new(operator: &Operator, is_proved: bool) -> Self {
+    ///
+    /// Where the mass is not the norm and nothing `is_proved`, `gain` and `multiplier` have no meaning.
+    pub fn new(operator: &Operator, is_proved: bool) -> Result<Self> {
+        if is_proved
+            && operator.has_foreign_mass()
+            && let Some(equivalent) = operator.without_foreign_mass()
+        {
+            return Self::new(&equivalent, true);
+        }
         let (main, field, size) = (operator.main_term(), operator.field, operator.norm.len());
         let norm = operator.full_norm.as_ref().map(|norm| &norm.matrix);
+        let mass = operator.full_mass().and_then(|_| operator.scaled_mass());
+        // A mass that is the norm cancels it.
+        let of_rates = norm.filter(|_| mass.is_none());
         let weighted = |norm: Option<&Sparse>, matrix: &Sparse| match norm {
             Some(norm) => norm.times(matrix).symmetric_part(ARITHMETIC),
             None => matrix.symmetric_part(ARITHMETIC),
         };
-        if operator.equation.energy() == EnergyKind::SquaredNorm {
-            let matrix = main.scaled();
-            let (gain, weights) = (weighted(norm, &matrix), norm.cloned());
-            return Self { matrix, metric: norm.cloned(), gain, weights, observed: size, field };
+        if operator.equation.energy() != EnergyKind::KineticAndPotential {
+            let (matrix, divisor) = (main.scaled(), mass.as_ref().map(ScaledMass::factor).transpose()?);
+            let (gain, multiplier) = (weighted(of_rates, &matrix), of_rates.cloned());
+            let (metric, weights) = (norm.cloned(), norm.cloned());
+            return Ok(Self { matrix, mass, divisor, multiplier, metric, gain, weights, observed: size, field });
         }
         let damping = operator.damping_term();
         let matrix =
             Eigenproblem::in_first_order_form(&main, damping.as_ref(), operator.equation.region(), field).matrix;
-        let weights = norm.map(|norm| norm.beside(norm));
+        let mass = mass.map(ScaledMass::in_first_order_form);
+        let divisor = mass.as_ref().map(ScaledMass::factor).transpose()?;
+        let (identity, weights) = (Sparse::identity(size), norm.map(|norm| norm.beside(norm)));
         if !is_proved {
-            let gain = weighted(weights.as_ref(), &matrix);
-            return Self { matrix, metric: weights.clone(), gain, weights, observed: size, field };
+            let multiplier = norm.map(|norm| norm.beside(of_rates.unwrap_or(&identity)));
+            let (gain, metric) = (weighted(multiplier.as_ref(), &matrix), weights.clone());
+            return Ok(Self { matrix, mass, divisor, multiplier, metric, gain, weights, observed: size, field });
         }
         let frequency = matrix.at(0, size);
-        let potential = weighted(norm, &main.scaled()).scaled(-(frequency * frequency).recip());
-        let metric = potential.beside(norm.unwrap_or(&Sparse::identity(size)));
-        let nothing = Sparse::from_entries(size, size, []);
-        let gain = nothing.beside(&damping.map_or(nothing.clone(), |term| weighted(norm, &term.scaled())));
-        Self { matrix, metric: Some(metric), gain, weights, observed: 2 * size, field }
+        let potential = weighted(of_rates, &main.scaled()).scaled(-(frequency * frequency).recip());
+        let [metric, multiplier] = [norm, of_rates].map(|half| Some(potential.beside(half.unwrap_or(&identity))));
+        let nothing = Sparse::zero(size);
+        let gain = nothing.beside(&damping.map_or(nothing.clone(), |term| weighted(of_rates, &term.scaled())));
+        Ok(Self { matrix, mass, divisor, multiplier, metric, gain, weights, observed: 2 * size, field })
+    }
+
+    /// Products with A.
+    pub fn forward(&self) -> Quotient {
+        Quotient::new(&self.matrix, self.divisor.as_ref())
+    }
+
+    pub fn transposed(&self) -> Quotient {
+        Quotient::transposed(&self.matrix, self.divisor.as_ref())
+    }
+
+    /// A as a full matrix.
+    pub fn to_dense(&self) -> Mat<f64> {
+        let mut dense = self.matrix.to_dense();
+        if let Some(divisor) = &self.divisor {
+            (0..dense.ncols()).for_each(|j| divisor.solve(dense.col_as_slice_mut(j)));
+        }
+        dense
+    }
+
+    /// About ‖A‖, and hardly less.
+    pub fn speed(&self) -> f64 {
+        // Power iteration comes within a few percent in so many rounds, and the margin covers those.
+        const ROUNDS: usize = 12;
+        const MARGIN: f64 = 1.2;
+        if self.mass.is_none() {
+            return self.matrix.norm();
+        }
+        let (sides, mut state, mut gain) = ([self.forward(), self.transposed()], random_vector(self.size()), 0.0);
+        for side in sides.iter().cycle().take(2 * ROUNDS) {
+            side.apply(&state.clone(), &mut state);
+            gain = normalise(&mut state);
+        }
+        if gain.is_finite() { MARGIN * gain } else { 0.0 }
     }
 
     pub fn size(&self) -> usize {

@@ -57,6 +57,8 @@ pub struct NumericalRange<'a> {
     gain: Sliced,
     metric: Option<Sliced>,
     inverse: Option<Inverse>,
+    /// The factors of the mass, unless it is the same matrix as the weights.
+    mass: Option<Inverse>,
     pencil: OnceCell<Option<Pencil>>,
     factoring_left: f64,
     /// By rising angle, from 0 to 2π.
@@ -65,6 +67,10 @@ pub struct NumericalRange<'a> {
 
 fn complex_form(matrix: &Sparse, field: Field) -> Sparse {
     if field == Field::Real { as_complex(matrix) } else { matrix.clone() }
+}
+
+fn own_mass(motion: &Motion) -> Option<&Sparse> {
+    motion.mass.as_ref().map(|mass| &mass.matrix).filter(|&mass| Some(mass) != motion.weights.as_ref())
 }
 
 /// Whether S commutes with its adjoint, tried on a random vector.
@@ -76,7 +82,12 @@ pub fn is_normal(motion: &Motion) -> Result<bool> {
         image
     };
     let x: Vec<f64> = std::iter::repeat_with(noise(10)).take(motion.size()).collect();
-    let (one_way, other_way) = (hermitian(&motion.matrix.apply(&x)), motion.matrix.apply(&hermitian(&x)));
+    let moved = |x: &[f64]| {
+        let mut image = motion.matrix.apply(x);
+        motion.divisor.iter().for_each(|divisor| divisor.solve(&mut image));
+        image
+    };
+    let (one_way, other_way) = (hermitian(&moved(&x)), moved(&hermitian(&x)));
     let sizes = motion.matrix.magnitudes();
     let terms = sizes.apply(&sizes.apply(&vec![1.0; x.len()]));
     Ok((0..x.len()).all(|i| (one_way[i] - other_way[i]).abs() <= COMMUTES * terms[i]))
@@ -103,6 +114,7 @@ impl<'a> NumericalRange<'a> {
             gain: sliced(&motion.gain),
             metric: motion.metric.as_ref().map(sliced),
             inverse: motion.weights.as_ref().map(factor).transpose()?,
+            mass: own_mass(motion).map(factor).transpose()?,
             pencil: OnceCell::new(),
             factoring_left: FACTORING_BUDGET,
             tangents: Vec::new(),
@@ -112,7 +124,8 @@ impl<'a> NumericalRange<'a> {
     /// The entries that one call of `add_tangent` multiplies.
     pub fn cost(&self) -> f64 {
         let entries = self.motion.matrix.stored() + self.motion.gain.stored() + 4 * self.motion.size();
-        (2 * entries * lanczos::STEPS) as f64
+        let solving = self.motion.divisor.as_ref().map_or(0.0, |divisor| divisor.cost());
+        2.0 * (entries as f64 + solving) * lanczos::STEPS as f64
     }
 
     /// About the largest distance of a point from the origin.
@@ -148,16 +161,26 @@ impl<'a> NumericalRange<'a> {
         }
         let (size, (sine, cosine)) = (self.matrix.size(), angle.sin_cos());
         let (matrix, gain, inverse, metric) = (&self.matrix, &self.gain, &self.inverse, &self.metric);
+        // Where the mass is the weights, both parts are divided by it together.
+        let (mass, solves_once) = (&self.mass, self.motion.mass.is_some() && self.mass.is_none());
         let Ends { lowest, highest, margin } = with_team_if(self.motion.matrix.stored() >= SMALLEST_SHARED, || {
             let mut hermitian = vec![0.0; size];
             // cos θ · H − i sin θ · (S − H), for the Hermitian part H of S.
             let turned = &mut |x: &[f64], image: &mut [f64]| {
                 gain.apply(x, &mut hermitian);
-                inverse.iter().for_each(|inverse| inverse.apply(&mut hermitian));
-                matrix.combine(1.0, x, -1.0, &hermitian, image);
+                let inverse_first = inverse.iter().filter(|_| !solves_once);
+                inverse_first.for_each(|inverse| inverse.apply(&mut hermitian));
+                if let Some(mass) = mass {
+                    matrix.apply(x, image);
+                    mass.apply(image);
+                    image.iter_mut().zip(&hermitian).for_each(|(entry, hermitian)| *entry -= hermitian);
+                } else {
+                    matrix.combine(1.0, x, -1.0, &hermitian, image);
+                }
                 for (skew, hermitian) in image.as_chunks_mut::<2>().0.iter_mut().zip(hermitian.as_chunks::<2>().0) {
                     *skew = [cosine * hermitian[0] + sine * skew[1], cosine * hermitian[1] - sine * skew[0]];
                 }
+                inverse.iter().filter(|_| solves_once).for_each(|inverse| inverse.apply(image));
             };
             let mut weigh = metric.as_ref().map(|metric| |x: &[f64], image: &mut [f64]| metric.apply(x, image));
             spectrum_ends(size, turned, weigh.as_mut().map(|weigh| weigh as Map))
@@ -175,7 +198,7 @@ impl<'a> NumericalRange<'a> {
         let metric = complex_form(&motion.metric.as_ref().map_or(identity, regularised), motion.field);
         let matrix = complex_form(&motion.matrix, motion.field);
         let product =
-            motion.metric.as_ref().map_or(matrix.clone(), |own| complex_form(own, motion.field).times(&matrix));
+            motion.multiplier.as_ref().map_or(matrix.clone(), |own| complex_form(own, motion.field).times(&matrix));
         let skew = product.minus(&product.transposed()).scaled(0.5);
         // Times −i, the real part of each entry is the imaginary one, and the imaginary part minus the real one.
         let row =

@@ -9,8 +9,9 @@ use std::collections::VecDeque;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, ColMut, ColRef, Mat, Par, Scale};
 
-use crate::algebra::sliced::Sliced;
-use crate::algebra::{Sparse, dense, parallelism};
+use super::motion::Motion;
+use crate::algebra::quotient::{Quotient, cost_of_product};
+use crate::algebra::{dense, parallelism};
 use crate::eigen::filter::{Filter, exponential_series};
 use crate::eigen::krylov::normalise;
 
@@ -51,10 +52,10 @@ struct Power {
 }
 
 pub struct Propagator<'a> {
-    matrix: &'a Sparse,
+    motion: &'a Motion,
     rule: Rule,
-    forward: Sliced,
-    transposed: Sliced,
+    forward: Quotient,
+    transposed: Quotient,
     /// The time of one step. Every span is this times a power of two.
     pub step: f64,
     powers: VecDeque<Power>,
@@ -67,16 +68,19 @@ fn dense_product(left: &Mat<f64>, right: &Mat<f64>) -> Mat<f64> {
 }
 
 impl<'a> Propagator<'a> {
-    pub fn new(matrix: &'a Sparse, rule: Rule) -> Self {
-        let transposed = matrix.transposed();
+    pub fn new(motion: &'a Motion, rule: Rule) -> Self {
         let step = match rule {
             Rule::Exact => {
-                LONGEST_STEP / (matrix.norm().sqrt() * transposed.norm().sqrt()).max(f64::MIN_POSITIVE.sqrt())
+                let speed = match motion.mass {
+                    Some(_) => motion.speed(),
+                    None => motion.matrix.norm().sqrt() * motion.matrix.transposed().norm().sqrt(),
+                };
+                LONGEST_STEP / speed.max(f64::MIN_POSITIVE.sqrt())
             }
             Rule::Polynomial { step, .. } | Rule::Leapfrog { step } => step,
         };
-        let (forward, transposed) = (Sliced::new(matrix), Sliced::new(&transposed));
-        Self { matrix, rule, forward, transposed, step, powers: VecDeque::new(), work: Cell::new(0.0) }
+        let (forward, transposed) = (motion.forward(), motion.transposed());
+        Self { motion, rule, forward, transposed, step, powers: VecDeque::new(), work: Cell::new(0.0) }
     }
 
     pub fn work(&self) -> f64 {
@@ -88,17 +92,19 @@ impl<'a> Propagator<'a> {
     }
 
     fn product_cost(&self) -> f64 {
-        (self.matrix.stored() + 2 * self.matrix.rows()) as f64 + PRODUCT_OVERHEAD
+        cost_of_product(&self.motion.matrix, self.motion.divisor.as_ref())
+            + (2 * self.motion.size()) as f64
+            + PRODUCT_OVERHEAD
     }
 
     pub fn squaring_cost(&self) -> f64 {
-        DENSE_TERM * (self.matrix.rows() as f64).powi(3)
+        DENSE_TERM * (self.motion.size() as f64).powi(3)
     }
 
     /// About what it costs to carry a state through this time.
     pub fn cost(&self, time: f64) -> f64 {
         if self.is_dense() {
-            return 2.0 * ((self.matrix.rows() as f64).powi(2) + PRODUCT_OVERHEAD);
+            return 2.0 * ((self.motion.size() as f64).powi(2) + PRODUCT_OVERHEAD);
         }
         let products = match &self.rule {
             Rule::Exact => DEGREE,
@@ -174,10 +180,10 @@ impl<'a> Propagator<'a> {
 
     /// One step as a dense matrix.
     fn dense_step(&self, length: f64) -> Mat<f64> {
-        let size = self.matrix.rows();
+        let size = self.motion.size();
         let is_full = size as f64 * self.product_cost() > self.squaring_cost();
         if let Some(coefficients) = self.polynomial().filter(|_| is_full) {
-            return polynomial_of(self.matrix.to_dense() * Scale(length), &coefficients);
+            return polynomial_of(self.motion.to_dense() * Scale(length), &coefficients);
         }
         let mut step = Mat::zeros(size, size);
         for j in 0..size {

@@ -12,6 +12,7 @@ use crate::algebra::field::{Field, to_dense_complex};
 use crate::algebra::{Progress, Sparse, largest, least, parallelism};
 use crate::analysis::operator::Operator;
 use crate::analysis::operator::equation::EnergyKind;
+use crate::analysis::operator::stable_region::Region;
 use crate::eigen::complex_qr::{self, Wanted};
 use crate::eigen::resolvent::Resolvent;
 use crate::eigen::schur::Schur;
@@ -55,7 +56,7 @@ pub fn refuse_oversize(rows: usize) -> Result<()> {
 
 /// The rows of an operator's S, where a complex one counts once.
 pub fn rows_of(operator: &Operator) -> usize {
-    operator.unknowns() * if operator.equation.energy() == EnergyKind::SquaredNorm { 1 } else { 2 }
+    operator.unknowns() * if operator.equation.energy() == EnergyKind::KineticAndPotential { 2 } else { 1 }
 }
 
 /// Lᵀ A L⁻ᵀ, for the metric G = L Lᵀ.
@@ -67,7 +68,7 @@ fn in_orthonormal_basis(motion: &Motion) -> Result<Sparse> {
             "save the input with 17 digits",
         )
     })?;
-    let mut transposed: Mat<f64> = motion.matrix.to_dense().transpose() * factors.L();
+    let mut transposed: Mat<f64> = motion.to_dense().transpose() * factors.L();
     solve_lower_triangular_in_place(factors.L(), transposed.as_mut(), parallelism());
     Ok(Sparse::from_dense(&transposed.transpose().to_owned()))
 }
@@ -89,8 +90,20 @@ fn window(corners: &[Complex64]) -> [[f64; 2]; 2] {
     ]
 }
 
+/// A square that holds the unit circle, and as much of the range as leaves the circle readable.
+fn window_around_circle(corners: &[Complex64]) -> [[f64; 2]; 2] {
+    let reach = largest(corners.iter().map(|z| z.re.abs().max(z.im.abs())));
+    let half = (1.0 + MARGIN) * reach.clamp(1.0 + RIGHT_OF_AXIS, FARTHEST_LEFT);
+    [[-half, half]; 2]
+}
+
 /// `range` holds the corners of the numerical range, by which the window is chosen.
-pub fn compute_pseudospectra(motion: &Motion, range: &[Complex64], progress: Progress) -> Result<Pseudospectra> {
+pub fn compute_pseudospectra(
+    motion: &Motion,
+    range: &[Complex64],
+    region: Region,
+    progress: Progress,
+) -> Result<Pseudospectra> {
     let matrix = in_orthonormal_basis(motion)?;
     let triangle = match motion.field {
         Field::Real => Schur::decompose(&matrix, progress)?.into_triangle(),
@@ -101,7 +114,8 @@ pub fn compute_pseudospectra(motion: &Motion, range: &[Complex64], progress: Pro
     let along = |[low, high]: [f64; 2]| -> Vec<f64> {
         (0..side).map(|k| low + (high - low) * k as f64 / (side - 1) as f64).collect()
     };
-    let [real, mut imaginary] = window(range).map(along);
+    let sides = if region == Region::UnitDisc { window_around_circle(range) } else { window(range) };
+    let [real, mut imaginary] = sides.map(along);
     // For a real matrix, the lower half mirrors the upper one.
     let first = if motion.field.has_conjugate_pairs() { side / 2 } else { 0 };
     for j in 0..first {

@@ -1,13 +1,17 @@
 //! The eigenvalue problem of an operator: one real matrix, and the region that must hold its eigenvalues.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 
 use super::error_model::Rounding;
 use super::stable_region::Region;
 use super::term::Term;
 use crate::algebra::Sparse;
+use crate::algebra::divisor::Divisor;
 use crate::algebra::field::Field;
 use crate::algebra::precision::Precision;
+use crate::error::Result;
 
 pub struct Eigenproblem {
     pub matrix: Sparse,
@@ -15,6 +19,29 @@ pub struct Eigenproblem {
     pub input: Option<Rounding>,
     pub region: Region,
     pub field: Field,
+    /// The B of A x = λ B x, unless it is the identity.
+    pub mass: Option<ScaledMass>,
+}
+
+/// A mass that is scaled as the matrix is, and has ones on most of its diagonal.
+pub struct ScaledMass {
+    pub matrix: Sparse,
+    pub input: Option<Rounding>,
+    /// Whether it is symmetric and positive definite.
+    pub is_definite: bool,
+}
+
+impl ScaledMass {
+    /// For u and u_t together, where only the second half has a mass.
+    pub fn in_first_order_form(self) -> Self {
+        let size = self.matrix.rows();
+        let input = self.input.map(|input| input.map(|bounds| Sparse::zero(size).beside(bounds)));
+        Self { matrix: Sparse::identity(size).beside(&self.matrix), input, ..self }
+    }
+
+    pub fn factor(&self) -> Result<Arc<Divisor>> {
+        (if self.is_definite { Divisor::definite(&self.matrix) } else { Divisor::general(&self.matrix) }).map(Arc::new)
+    }
 }
 
 /// [[0, `identity` · I], [`stiffness`, `damping`]]
@@ -26,8 +53,13 @@ fn first_order_form(identity: f64, stiffness: Option<&Sparse>, damping: Option<&
 }
 
 impl Eigenproblem {
+    /// The factors of the mass, if there is one.
+    pub fn divisor(&self) -> Result<Option<Arc<Divisor>>> {
+        self.mass.as_ref().map(ScaledMass::factor).transpose()
+    }
+
     pub fn from_term(term: &Term, region: Region, field: Field) -> Self {
-        Self { matrix: term.scaled(), input: term.scaled_rounding(), region, field }
+        Self { matrix: term.scaled(), input: term.scaled_rounding(), region, field, mass: None }
     }
 
     /// For u and u_t together. The velocity is measured in the fastest frequency, so that both have one size.
@@ -51,7 +83,7 @@ impl Eigenproblem {
             damping.map(Term::scaled).as_ref(),
             size,
         );
-        Self { matrix, input, region, field }
+        Self { matrix, input, region, field, mass: None }
     }
 }
 

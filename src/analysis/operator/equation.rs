@@ -1,22 +1,24 @@
 //! The kinds of system, and all in which they differ: the eigenproblem, the stable region and the energy.
 
 use super::eigenproblem::Eigenproblem;
-use super::error_model::Rounding;
+use super::error_model::Coefficient;
 use super::stable_region::Region;
 use super::term::Term;
-use crate::algebra::Sparse;
 use crate::algebra::field::Field;
 use crate::keyword::keyword;
 
 keyword! {
-    /// The equation that M belongs to, as the user names it.
+    /// The equation that M belongs to. A mass multiplies its left side.
     #[derive(Default)]
+    #[non_exhaustive]
     pub enum System {
         /// w_t = M w
         #[default]
         FirstOrder = "first-order",
         /// u_tt = M u + E u_t
         SecondOrder = "second-order",
+        /// w⁺ = M w
+        OneStep = "one-step",
     }
 }
 
@@ -24,14 +26,9 @@ keyword! {
 pub enum Equation {
     FirstOrder,
     Wave,
-    DampedWave(Damping),
-}
-
-/// E, which is not zero.
-#[derive(Clone, Debug)]
-pub struct Damping {
-    pub matrix: Sparse,
-    pub rounding: Option<Rounding>,
+    /// With E, which is not zero.
+    DampedWave(Coefficient),
+    OneStep,
 }
 
 /// The quantity that must not grow.
@@ -41,29 +38,38 @@ pub enum EnergyKind {
     SquaredNorm,
     /// u_tᴴ W u_t − uᴴ W M u. In a null space of M, u may drift while this stays as it is.
     KineticAndPotential,
+    /// wᴴ W w, from one step to the next.
+    SquaredNormOfSteps,
 }
 
 impl Equation {
     /// Only a second-order system has a use for `damping`.
-    pub fn new(system: System, damping: Option<Damping>) -> Self {
+    pub fn new(system: System, damping: Option<Coefficient>) -> Self {
         match system {
             System::FirstOrder => Self::FirstOrder,
             System::SecondOrder => damping.map_or(Self::Wave, Self::DampedWave),
+            System::OneStep => Self::OneStep,
         }
     }
 
-    pub fn formula(&self) -> &'static str {
-        match self {
-            Self::FirstOrder => "w_t = M w",
-            Self::Wave => "u_tt = M u",
-            Self::DampedWave(_) => "u_tt = M u + E u_t",
-        }
+    pub fn formula(&self, has_mass: bool) -> &'static str {
+        let with_mass = match self {
+            Self::FirstOrder => "B w_t = M w",
+            Self::Wave => "B u_tt = M u",
+            Self::DampedWave(_) => "B u_tt = M u + E u_t",
+            Self::OneStep => "B w⁺ = M w",
+        };
+        if has_mass { with_mass } else { with_mass.trim_start_matches("B ") }
     }
 
-    pub fn damping(&self) -> Option<&Damping> {
+    pub fn is_one_step(&self) -> bool {
+        matches!(self, Self::OneStep)
+    }
+
+    pub fn damping(&self) -> Option<&Coefficient> {
         match self {
             Self::DampedWave(damping) => Some(damping),
-            Self::FirstOrder | Self::Wave => None,
+            Self::FirstOrder | Self::Wave | Self::OneStep => None,
         }
     }
 
@@ -72,6 +78,7 @@ impl Equation {
         match self {
             Self::FirstOrder => scale,
             Self::Wave | Self::DampedWave(_) => scale * scale,
+            Self::OneStep => 1.0,
         }
     }
 
@@ -79,6 +86,7 @@ impl Equation {
         match self {
             Self::FirstOrder => EnergyKind::SquaredNorm,
             Self::Wave | Self::DampedWave(_) => EnergyKind::KineticAndPotential,
+            Self::OneStep => EnergyKind::SquaredNormOfSteps,
         }
     }
 
@@ -88,12 +96,13 @@ impl Equation {
             Self::FirstOrder => Region::LeftHalfPlane,
             Self::Wave => Region::NegativeAxis,
             Self::DampedWave(_) => Region::LeftHalfPlaneWithDrift,
+            Self::OneStep => Region::UnitDisc,
         }
     }
 
     pub fn eigenvalues_per_unknown(&self) -> usize {
         match self {
-            Self::FirstOrder | Self::Wave => 1,
+            Self::FirstOrder | Self::Wave | Self::OneStep => 1,
             Self::DampedWave(_) => 2,
         }
     }
@@ -101,8 +110,8 @@ impl Equation {
     /// A wave without damping is judged by λ² at its own size: the root would turn rounding into growth.
     pub fn eigenproblem(&self, main: &Term, scale: f64, field: Field) -> Eigenproblem {
         match self {
-            Self::FirstOrder | Self::Wave => Eigenproblem::from_term(main, self.region(), field),
-            Self::DampedWave(Damping { matrix, rounding }) => {
+            Self::FirstOrder | Self::Wave | Self::OneStep => Eigenproblem::from_term(main, self.region(), field),
+            Self::DampedWave(Coefficient { matrix, rounding }) => {
                 let damping = main.beside(matrix, rounding.as_ref(), scale);
                 Eigenproblem::in_first_order_form(main, Some(&damping), self.region(), field)
             }

@@ -19,12 +19,68 @@ pub const GRADED: f64 = 64.0;
 /// Row sizes are final once a round leaves each at least this share. They only set orders of magnitude.
 const SETTLED: f64 = 0.5;
 
-/// The few digits of a matrix.
+/// The few digits of a matrix, or else the error of the solutions that it was made by.
 #[derive(Clone, Debug)]
 pub struct Rounding {
     pub precision: Precision,
     /// How far each entry of M may lie from the intended one.
     pub bounds: Sparse,
+}
+
+impl Rounding {
+    /// Only digits that are surely missing may excuse growth. Our own solutions never do.
+    pub fn can_excuse(&self) -> bool {
+        self.precision.is_sure() && self.precision.is_coarse()
+    }
+
+    /// The same precision with other bounds.
+    pub fn map(&self, bounds: impl FnOnce(&Sparse) -> Sparse) -> Self {
+        Self { precision: self.precision, bounds: bounds(&self.bounds) }
+    }
+
+    /// All of these errors together.
+    pub fn sum(parts: impl IntoIterator<Item = Option<Self>>) -> Option<Self> {
+        parts.into_iter().flatten().reduce(|sum, part| Self {
+            precision: sum.precision.coarser(part.precision),
+            bounds: sum.bounds.plus(&part.bounds),
+        })
+    }
+}
+
+/// A matrix of an equation with its errors.
+#[derive(Clone, Debug)]
+pub struct Coefficient {
+    pub matrix: Sparse,
+    pub rounding: Option<Rounding>,
+}
+
+impl Coefficient {
+    /// A matrix whose numbers have this precision.
+    pub fn new(matrix: Sparse, precision: Precision) -> Self {
+        let bounds = || matrix.map(|_, _, &value| precision.rounding(value));
+        Self { rounding: precision.is_coarse().then(|| Rounding { precision, bounds: bounds() }), matrix }
+    }
+
+    /// The product with `other`.
+    pub fn times(&self, other: &Self) -> Self {
+        let own = self.rounding.as_ref().map(|own| own.map(|bounds| bounds.product(&other.matrix.magnitudes())));
+        let others = other.rounding.as_ref().map(|own| own.map(|bounds| self.matrix.magnitudes().product(bounds)));
+        Self { matrix: self.matrix.product(&other.matrix), rounding: Rounding::sum([own, others]) }
+    }
+
+    /// `own` times this matrix plus `others` times the other.
+    pub fn combined(&self, own: f64, others: f64, other: &Self) -> Self {
+        let errors = |part: &Self, factor: f64| Some(part.rounding.as_ref()?.map(|bounds| bounds.scaled(factor.abs())));
+        Self {
+            matrix: self.matrix.scaled(own).plus(&other.matrix.scaled(others)),
+            rounding: Rounding::sum([errors(self, own), errors(other, others)]),
+        }
+    }
+
+    /// For a change that moves entries about, or multiplies them by positive factors.
+    pub fn rearranged(&self, change: impl Fn(&Sparse) -> Sparse) -> Self {
+        Self { matrix: change(&self.matrix), rounding: self.rounding.as_ref().map(|own| own.map(&change)) }
+    }
 }
 
 /// The few digits of a norm. They blur the energy estimate, but move no eigenvalue.

@@ -32,20 +32,59 @@ pub struct FullNorm {
     groups: Vec<Vec<usize>>,
 }
 
+fn first_asymmetry(norm: &Sparse, diagonal: &[f64], precision: Precision) -> Option<(usize, usize)> {
+    let differs = |&(i, j, &value): &(usize, usize, &f64)| {
+        let allowed = ASYMMETRY * diagonal[i].sqrt() * diagonal[j].sqrt();
+        let miss = (value - norm.at(j, i)).abs();
+        miss > allowed && miss > allowed + 2.0 * precision.rounding(value)
+    };
+    norm.entries().find(differs).map(|(i, j, _)| (i, j))
+}
+
+/// A symmetric matrix that may be a norm.
+struct Trial {
+    /// W + Wᵀ, and half of that with ones on its diagonal.
+    twice: Sparse,
+    matrix: Sparse,
+    upper: Sparse,
+    cholesky: Cholesky,
+}
+
+impl Trial {
+    /// `None` if it is too large to factor.
+    fn new(norm: &Sparse, diagonal: &[f64]) -> Option<Self> {
+        let twice = norm.plus(&norm.transposed());
+        let matrix = twice.map(|i, j, value| 0.5 * value / (diagonal[i].sqrt() * diagonal[j].sqrt()));
+        let upper = matrix.upper_triangle().with_diagonal();
+        Some(Self { cholesky: Cholesky::for_pattern(&upper)?, twice, matrix, upper })
+    }
+
+    /// Whether so many leading rows are positive definite by more than rounding.
+    fn is_definite(&mut self, rows: usize) -> bool {
+        let margin = ROUNDING * self.matrix.norm();
+        self.cholesky.factorises(self.upper.entries().map(|(i, j, &value)| {
+            if i == j {
+                value - margin
+            } else if j < rows {
+                value
+            } else {
+                0.0
+            }
+        }))
+    }
+}
+
 impl FullNorm {
     /// `diagonal` is that of `norm`, and is positive.
     pub fn new(norm: &Sparse, diagonal: &[f64], precision: Precision, field: Field) -> Result<Self> {
         let number = |row: usize| row / field.width() + 1;
-        let root = |i: usize, j: usize| diagonal[i].sqrt() * diagonal[j].sqrt();
-        let differs = |&(i, j, &value): &(usize, usize, &f64)| {
-            (value - norm.at(j, i)).abs() > ASYMMETRY * root(i, j) + 2.0 * precision.rounding(value)
-        };
-        if let Some((i, j, value)) = norm.entries().find(differs) {
+        if let Some((i, j)) = first_asymmetry(norm, diagonal, precision) {
             let cause = match field {
                 Field::Real => format!(
-                    "the norm is not symmetric: row {}, column {} is {value:e}, and its mirror image is {:e}",
+                    "the norm is not symmetric: row {}, column {} is {:e}, and its mirror image is {:e}",
                     number(i),
                     number(j),
+                    norm.at(i, j),
                     norm.at(j, i)
                 ),
                 Field::Complex => format!(
@@ -56,27 +95,13 @@ impl FullNorm {
             };
             return Err(Error::new(cause, "give a symmetric positive definite W"));
         }
-        let twice = norm.plus(&norm.transposed());
-        let matrix = twice.map(|i, j, value| 0.5 * value / root(i, j));
-        let size = matrix.rows();
-        let upper = matrix.upper_triangle();
-        let mut cholesky = Cholesky::for_pattern(&upper).ok_or_else(|| {
+        let mut trial = Trial::new(norm, diagonal).ok_or_else(|| {
             Error::new("the norm is too large to factor", "use a smaller grid, or leave the norm out")
         })?;
-        let margin = ROUNDING * matrix.norm();
-        let mut is_definite = |rows: usize| {
-            cholesky.factorises(upper.entries().map(|(i, j, &value)| {
-                if i == j {
-                    value - margin
-                } else if j < rows {
-                    value
-                } else {
-                    0.0
-                }
-            }))
-        };
-        if !is_definite(size) {
-            let sound_rows = bisect(1, size, size.ilog2() as usize + 1, usize::midpoint, is_definite);
+        let size = norm.rows();
+        if !trial.is_definite(size) {
+            let sound_rows =
+                bisect(1, size, size.ilog2() as usize + 1, usize::midpoint, |rows| trial.is_definite(rows));
             let cause = format!(
                 "the norm is not positive definite: it turns indefinite or singular at row {}",
                 number(sound_rows)
@@ -86,6 +111,20 @@ impl FullNorm {
                 "give a symmetric positive definite W; for a wave's energy, use --system second-order",
             ));
         }
+        Ok(Self::from_trial(trial, diagonal))
+    }
+
+    /// The same for a matrix that need not be a norm.
+    pub fn definite(norm: &Sparse, diagonal: &[f64], precision: Precision) -> Option<Self> {
+        if first_asymmetry(norm, diagonal, precision).is_some() {
+            return None;
+        }
+        let mut trial = Trial::new(norm, diagonal)?;
+        trial.is_definite(norm.rows()).then(|| Self::from_trial(trial, diagonal))
+    }
+
+    fn from_trial(Trial { twice, matrix, cholesky, .. }: Trial, diagonal: &[f64]) -> Self {
+        let size = matrix.rows();
         let mut next = noise(6);
         let (mut vector, mut gain) = (Mat::from_fn(size, 1, |_, _| next()), 1.0);
         for _ in 0..INVERSE_ITERATIONS {
@@ -95,7 +134,14 @@ impl FullNorm {
         }
         let powers: Vec<f64> = diagonal.iter().map(|weight| weight.sqrt().log2().round().exp2()).collect();
         let exact = twice.map(|i, j, value| 0.5 * value / powers[i] / powers[j]);
-        Ok(Self { groups: connected_groups(&matrix), matrix, least: SAFETY / gain, exact, powers })
+        Self { groups: connected_groups(&matrix), matrix, least: SAFETY / gain, exact, powers }
+    }
+
+    /// The norm of two states together.
+    pub fn doubled(&self) -> Self {
+        let matrix = self.matrix.beside(&self.matrix);
+        let (exact, powers) = (self.exact.beside(&self.exact), self.powers.repeat(2));
+        Self { groups: connected_groups(&matrix), matrix, least: self.least, exact, powers }
     }
 
     /// The symmetric and the skew part of W · `matrix`, scaled as W is.

@@ -1,21 +1,31 @@
-//! A semi-discrete operator with its norm, whoever assembled it.
+//! An operator with its norm, whoever assembled it.
 
+pub mod constraints;
 pub mod eigenproblem;
 pub mod equation;
 pub mod error_model;
 pub mod full_norm;
+pub mod mass;
+pub mod solved;
 pub mod stable_region;
 pub mod term;
 pub mod uncertain;
 
-use self::eigenproblem::Eigenproblem;
+use std::sync::Arc;
+
+use num_complex::Complex64;
+
+use self::constraints::Elimination;
+use self::eigenproblem::{Eigenproblem, ScaledMass};
 use self::equation::Equation;
-use self::error_model::{NormRounding, Rounding};
+use self::error_model::{Coefficient, NormRounding, Rounding};
 use self::full_norm::FullNorm;
+use self::mass::Mass;
 use self::term::Term;
 use crate::algebra::Sparse;
 use crate::algebra::field::Field;
 use crate::algebra::precision::Precision;
+use crate::eigen;
 use crate::error::Result;
 
 /// The most unknowns that are assembled or read.
@@ -29,6 +39,8 @@ pub enum NormSource {
     Given,
     /// The user gave none.
     Identity,
+    /// The user gave none, and the mass is one.
+    Mass,
     Found,
 }
 
@@ -53,6 +65,9 @@ pub struct Operator {
     pub norm_rounding: Option<NormRounding>,
     pub field: Field,
     pub equation: Equation,
+    pub mass: Option<Mass>,
+    /// Present where constraints have taken unknowns out. All other fields are for those that are left.
+    pub elimination: Option<Arc<Elimination>>,
 }
 
 impl Operator {
@@ -70,6 +85,8 @@ impl Operator {
             norm_rounding: None,
             field: Field::Real,
             equation: Equation::FirstOrder,
+            mass: None,
+            elimination: None,
         }
     }
 
@@ -77,13 +94,69 @@ impl Operator {
         self.norm.len() / self.field.width()
     }
 
+    /// The unknowns that constraints have taken out.
+    pub fn constraints(&self) -> usize {
+        let real = self.elimination.as_ref().map_or(0, |found| found.lift.matrix.rows() - found.kept.len());
+        real / self.field.width()
+    }
+
+    /// The unknowns as the user counts them.
+    pub fn given_unknowns(&self) -> usize {
+        self.unknowns() + self.constraints()
+    }
+
+    /// The user's number for one of the unknowns that are left. Both count from 0.
+    pub fn given_number(&self, unknown: usize) -> usize {
+        let width = self.field.width();
+        self.elimination.as_ref().map_or(unknown, |found| found.kept[unknown * width] / width)
+    }
+
+    pub fn formula(&self) -> &'static str {
+        self.equation.formula(self.mass.is_some())
+    }
+
     /// The size of the real matrix whose eigenvalues decide.
     pub fn eigenproblem_size(&self) -> usize {
         self.norm.len() * self.equation.eigenvalues_per_unknown()
     }
 
+    /// The largest such size for a whole spectrum.
+    pub fn most_for_spectrum(&self) -> usize {
+        if self.full_mass().is_some() { solved::MOST_SOLVED } else { eigen::MOST_UNKNOWNS }
+    }
+
+    pub fn fits_spectrum(&self) -> bool {
+        self.eigenproblem_size() <= self.most_for_spectrum()
+    }
+
+    pub fn refuse_oversize_spectrum(&self) -> Result<()> {
+        let size = self.eigenproblem_size();
+        if self.full_mass().is_some() { solved::refuse_oversize(size) } else { eigen::refuse_oversize(size) }
+    }
+
     pub fn eigenproblem(&self) -> Eigenproblem {
-        self.equation.eigenproblem(&self.main_term(), self.scale, self.field)
+        let mut problem = self.equation.eigenproblem(&self.main_term(), self.scale, self.field);
+        let mut mass = self.scaled_mass();
+        if self.equation.damping().is_some() {
+            mass = mass.map(ScaledMass::in_first_order_form);
+        }
+        if self.full_mass().is_some() {
+            problem.mass = mass;
+        } else if let Some(input) = mass.and_then(|mass| mass.input) {
+            // The few digits of a diagonal mass change each row by a share of itself.
+            let of_mass = input.map(|shares| shares.times(&problem.matrix.magnitudes()));
+            problem.input = Rounding::sum([problem.input, Some(of_mass)]);
+        }
+        problem
+    }
+
+    /// B, scaled as S is.
+    pub fn scaled_mass(&self) -> Option<ScaledMass> {
+        let Mass { rows, is_norm, .. } = self.mass.as_ref()?;
+        let term = Term::new(&rows.matrix, rows.rounding.as_ref(), 1.0, &self.norm);
+        let norm = self.full_norm.as_ref().filter(|_| *is_norm);
+        let matrix = norm.map_or_else(|| term.scaled(), |norm| norm.matrix.clone());
+        Some(ScaledMass { matrix, input: term.scaled_rounding(), is_definite: norm.is_some() })
     }
 
     /// W
@@ -93,10 +166,31 @@ impl Operator {
         self.full_norm.as_ref().map_or_else(|| Sparse::diagonal(self.norm.iter().copied()), whole)
     }
 
-    /// The fewest digits of M and E, if they are few enough to matter.
+    /// W in the user's numbering. Unknowns that constraints give get the weight 1.
+    pub fn norm_for_given_unknowns(&self) -> Sparse {
+        let norm = self.norm_matrix();
+        let Some(found) = &self.elimination else { return norm };
+        let size = found.lift.matrix.rows();
+        let mut weights = vec![1.0; size];
+        found.kept.iter().for_each(|&row| weights[row] = 0.0);
+        let placed = norm.entries().map(|(i, j, &value)| (found.kept[i], found.kept[j], value));
+        Sparse::from_entries(
+            size,
+            size,
+            placed.chain(weights.into_iter().enumerate().map(|(i, weight)| (i, i, weight))),
+        )
+    }
+
+    /// The fewest digits of M, E and B, if they are few enough to matter.
     pub fn precision(&self) -> Option<Precision> {
-        let damping = self.equation.damping().into_iter().flat_map(|damping| &damping.rounding);
-        self.rounding.iter().chain(damping).map(|rounding| rounding.precision).reduce(Precision::coarser)
+        let others = self.equation.damping().into_iter().chain(self.mass.as_ref().map(|mass| &mass.rows));
+        let all = self.rounding.iter().chain(others.flat_map(|part| &part.rounding));
+        all.map(|rounding| rounding.precision).filter(|precision| precision.is_coarse()).reduce(Precision::coarser)
+    }
+
+    /// A copy of M with its errors.
+    pub fn main_coefficient(&self) -> Coefficient {
+        Coefficient { matrix: self.matrix.clone(), rounding: self.rounding.clone() }
     }
 
     /// M with its scale.
@@ -111,18 +205,29 @@ impl Operator {
 
     /// Gershgorin's bound on the eigenvalues of this operator's `problem`. For a plain stencil it is the radius itself.
     pub fn bound_on_radius(&self, problem: &Eigenproblem) -> f64 {
+        if problem.mass.is_some() {
+            return f64::INFINITY;
+        }
         let unweighted = self.matrix.norm() * self.equation.scale_of_matrix(self.scale);
         if self.equation.damping().is_some() { problem.matrix.norm() } else { problem.matrix.norm().min(unweighted) }
     }
 
-    /// Adds up what belongs to the two parts of each complex unknown.
+    /// Adds up what belongs to the two parts of each complex unknown, in the user's order.
     pub fn summed_by_unknown(&self, values: &[f64]) -> Vec<f64> {
-        values.chunks(self.field.width()).map(|parts| parts.iter().sum()).collect()
+        let mut sums = vec![0.0; self.given_unknowns()];
+        for (unknown, parts) in values.chunks(self.field.width()).enumerate() {
+            sums[self.given_number(unknown)] = parts.iter().sum();
+        }
+        sums
     }
 
-    /// The squared magnitudes of the user's unknowns, from those of the scaled ones.
-    pub fn squares_by_unknown(&self, scaled: impl Iterator<Item = f64>) -> Vec<f64> {
-        self.summed_by_unknown(&scaled.zip(&self.norm).map(|(square, weight)| square / weight).collect::<Vec<_>>())
+    /// The squared magnitudes of the user's unknowns, from a state in the scaled ones.
+    pub fn squares_by_unknown(&self, scaled: impl Iterator<Item = Complex64>) -> Vec<f64> {
+        let mut state: Vec<Complex64> = scaled.zip(&self.norm).map(|(entry, weight)| entry / weight.sqrt()).collect();
+        if let Some(found) = &self.elimination {
+            state = found.lift.matrix.apply(&state);
+        }
+        state.chunks(self.field.width()).map(|parts| parts.iter().map(Complex64::norm_sqr).sum()).collect()
     }
 
     /// Refuses matrices that are too large or too small to compute with.

@@ -11,28 +11,48 @@ pub enum Region {
     LeftHalfPlaneWithDrift,
     /// For u_tt = A u, whose exponents are the square roots of the eigenvalues.
     NegativeAxis,
+    /// For w⁺ = A w. Its eigenvalues are reported as they are, and growth is counted per step.
+    UnitDisc,
 }
 
 impl Region {
     /// The nearest point of the region's edge.
     pub fn edge(self, value: Complex64) -> Complex64 {
-        if self == Self::NegativeAxis { value.re.min(0.0).into() } else { Complex64::new(0.0, value.im) }
+        match self {
+            Self::LeftHalfPlane | Self::LeftHalfPlaneWithDrift => Complex64::new(0.0, value.im),
+            Self::NegativeAxis => value.re.min(0.0).into(),
+            Self::UnitDisc => Complex64::cis(value.arg()),
+        }
+    }
+
+    /// How far along the edge a value lies.
+    pub fn frequency(self, value: Complex64) -> f64 {
+        if self == Self::UnitDisc { value.arg() } else { value.im }
     }
 
     /// The distance from the edge, which is negative inside.
     pub fn excess(self, value: Complex64) -> f64 {
-        if self == Self::NegativeAxis { (value - self.edge(value)).norm() } else { value.re }
+        match self {
+            Self::LeftHalfPlane | Self::LeftHalfPlaneWithDrift => value.re,
+            Self::NegativeAxis => (value - self.edge(value)).norm(),
+            Self::UnitDisc => value.norm() - 1.0,
+        }
     }
 
     /// The direction in which the excess changes.
     pub fn normal(self, value: Complex64) -> Complex64 {
-        let offset = value - self.edge(value);
+        let offset = if self == Self::UnitDisc { value } else { value - self.edge(value) };
         if offset == Complex64::ZERO { Complex64::ONE } else { offset / offset.norm() }
     }
 
     /// The rate at which an eigenvalue's mode grows.
     pub fn growth(self, value: Complex64) -> f64 {
-        self.exponent(value).re
+        if self == Self::UnitDisc { self.excess(value) } else { self.exponent(value).re }
+    }
+
+    /// The region of the values that are reported, which for a wave are its exponents.
+    pub fn as_reported(self) -> Self {
+        if self == Self::UnitDisc { self } else { Self::LeftHalfPlane }
     }
 
     /// The λ of e^{λt} with the larger real part.
@@ -47,6 +67,11 @@ impl Region {
         Complex64::new(re, im.copysign(value.im))
     }
 
+    /// The same for every region, with the time of one step as the unit for the disc.
+    pub fn rate(self, value: Complex64) -> Complex64 {
+        if self == Self::UnitDisc { value.ln() } else { self.exponent(value) }
+    }
+
     /// All the exponents that an eigenvalue stands for.
     pub fn exponents(self, value: Complex64) -> impl Iterator<Item = Complex64> {
         let exponent = self.exponent(value);
@@ -55,6 +80,9 @@ impl Region {
 
     /// The fastest growth of an eigenvalue within `error` of `value`.
     pub fn most_growth(self, value: Complex64, error: f64) -> f64 {
+        if self == Self::UnitDisc {
+            return self.growth(value) + error;
+        }
         self.growth(value + error).max(self.growth(value + Complex64::new(0.0, error.copysign(value.im))))
     }
 }

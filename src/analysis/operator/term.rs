@@ -38,8 +38,7 @@ impl<'a> Term<'a> {
 
     /// The rounding of the input, for S.
     pub fn scaled_rounding(&self) -> Option<Rounding> {
-        self.rounding
-            .map(|input| Rounding { bounds: input.bounds.map(|i, j, bound| bound * self.scaling(i, j)), ..*input })
+        self.rounding.map(|input| input.map(|bounds| bounds.map(|i, j, bound| bound * self.scaling(i, j))))
     }
 
     /// Refuses a ‖S‖∞ outside the range that can be worked with.

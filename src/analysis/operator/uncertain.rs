@@ -39,6 +39,11 @@ impl<'a> Uncertain<'a> {
         self.input.as_ref().is_some_and(|input| input.precision.is_sure())
     }
 
+    /// Whether all the errors beyond the error model's are those of our own solutions with a mass.
+    pub fn is_solved(&self) -> bool {
+        self.input.as_ref().is_some_and(|input| !input.precision.is_coarse())
+    }
+
     /// The most that the rounding of the input adds to any row.
     pub fn input_size(&self) -> f64 {
         largest(self.input_rows.iter().copied())

@@ -7,9 +7,11 @@ use faer::{ColRef, Mat};
 use num_complex::Complex64;
 
 use super::{Found, Search};
+use crate::algebra::divisor::Divisor;
 use crate::algebra::frontal::{Frontal, Number, Plan};
 use crate::algebra::{Sparse, memory};
 use crate::analysis::operator::error_model::ROUNDING;
+use crate::analysis::operator::stable_region::Region;
 use crate::eigen::follow::{Goal, Sides, both_sides, real_mix};
 use crate::eigen::krylov::Ritz;
 use crate::error::Result;
@@ -32,18 +34,19 @@ const MOST_APPROACHES: usize = 3;
 /// Factors shifts of a matrix while the budget lasts.
 pub struct Factoring<'a> {
     matrix: &'a Sparse,
+    mass: Option<&'a Sparse>,
     /// Made on first use, since fast modes need none.
     plan: OnceCell<Option<Plan<'a>>>,
     bytes_left: Cell<f64>,
 }
 
 impl<'a> Factoring<'a> {
-    pub fn new(matrix: &'a Sparse) -> Self {
-        Self { matrix, plan: OnceCell::new(), bytes_left: Cell::new(MOST_TOTAL_BYTES) }
+    pub fn new(matrix: &'a Sparse, mass: Option<&'a Sparse>) -> Self {
+        Self { matrix, mass, plan: OnceCell::new(), bytes_left: Cell::new(MOST_TOTAL_BYTES) }
     }
 
     fn shifted<T: Number>(&self, shift: T) -> Option<Frontal<T>> {
-        let plan = self.plan.get_or_init(|| Plan::new(self.matrix)).as_ref()?;
+        let plan = self.plan.get_or_init(|| Plan::for_pencil(self.matrix, self.mass)).as_ref()?;
         let (bytes, room) = ((plan.entries() * size_of::<T>()) as f64, MOST_BYTES.min(memory::available() / OVERHEAD));
         if bytes > room.min(self.bytes_left.get()) {
             return None;
@@ -55,25 +58,44 @@ impl<'a> Factoring<'a> {
     }
 }
 
-/// Follows an eigenvalue of the inverse. A complex vector counts as a real one of twice the length.
-fn invert<T: Number>(
-    factors: &Frontal<T>,
-    start: &[T],
-    rating: &dyn Fn(&Ritz) -> Option<f64>,
-) -> Result<Option<Sides>> {
-    both_sides(
-        cast_slice(start),
-        &mut |x, image| factors.solve(cast_slice(x), cast_slice_mut(image)),
-        &mut |x, image| factors.solve_adjoint(cast_slice(x), cast_slice_mut(image)),
-        Goal { rating, residual: RESIDUAL },
-    )
-}
-
 impl Search<'_> {
+    /// Follows an eigenvalue of (A − σB)⁻¹ B. A complex vector counts as a real one of twice the length.
+    fn invert<T: Number>(
+        &self,
+        factors: &Frontal<T>,
+        start: &[T],
+        rating: &dyn Fn(&Ritz) -> Option<f64>,
+    ) -> Result<Option<Sides>> {
+        let mass = self.factoring.mass;
+        let transposed = mass.map(Sparse::transposed);
+        let forward = &mut |x: &[f64], image: &mut [f64]| {
+            let weighted = mass.map(|mass| mass.apply::<T>(cast_slice(x)));
+            factors.solve(weighted.as_deref().unwrap_or(cast_slice(x)), cast_slice_mut(image));
+        };
+        let backward = &mut |x: &[f64], image: &mut [f64]| {
+            factors.solve_adjoint(cast_slice(x), cast_slice_mut(image));
+            if let Some(transposed) = &transposed {
+                let weighted = transposed.apply::<T>(cast_slice(image));
+                image.copy_from_slice(cast_slice(&weighted));
+            }
+        };
+        both_sides(cast_slice(start), forward, backward, Goal { rating, residual: RESIDUAL })
+    }
+
+    /// Just outside the region, where its edge meets the real axis.
+    fn real_shifts(&self) -> Vec<f64> {
+        if self.region == Region::UnitDisc {
+            SHIFTS.into_iter().flat_map(|share| [1.0 + share, -1.0 - share]).collect()
+        } else {
+            SHIFTS.map(|share| share * self.radius).to_vec()
+        }
+    }
+
     /// Looks for the slow modes, which time steps do not reach, with at `most` so many shifts.
     pub(super) fn by_real_shifts(&self, most: usize) -> Result<Option<Found>> {
-        for (done, shift) in SHIFTS.into_iter().take(most).map(|share| share * self.radius).enumerate() {
-            (self.progress)("search: slow modes", done as f64 / SHIFTS.len() as f64);
+        let shifts = self.real_shifts();
+        for (done, &shift) in shifts.iter().take(most).enumerate() {
+            (self.progress)("search: slow modes", done as f64 / shifts.len() as f64);
             let Some(factors) = self.factoring.shifted(shift) else { continue };
             // The fastest among those that are already clear, or else the clearest.
             let preference = |ritz: &Ritz| {
@@ -83,7 +105,7 @@ impl Search<'_> {
                 (excess > ROUNDING * self.matrix.lightest() && growth > self.tolerance && doubt < PROMISING)
                     .then_some(if doubt < CLEAR { growth } else { -doubt })
             };
-            if let Some(found) = self.judge(invert(&factors, &self.start, &preference)?) {
+            if let Some(found) = self.judge(self.invert(&factors, &self.start, &preference)?) {
                 return Ok(Some(found));
             }
         }
@@ -99,10 +121,11 @@ impl Search<'_> {
         };
         let mut rough = rough.clone();
         for _ in 0..MOST_APPROACHES {
-            let shift = (rough.adjoint() * self.matrix.image(rough.as_ref()))[(0, 0)] / rough.squared_norm_l2();
+            let image = self.divided(&self.matrix.image(rough.as_ref()), Divisor::solve);
+            let shift = (rough.adjoint() * image)[(0, 0)] / rough.squared_norm_l2();
             let Some(factors) = self.factoring.shifted(shift) else { break };
             let rating = |ritz: &Ritz| Some(ritz.value.norm());
-            let Some(sides) = invert(&factors, rough.col_as_slice(0), &rating)? else { break };
+            let Some(sides) = self.invert(&factors, rough.col_as_slice(0), &rating)? else { break };
             rough = mode(&sides.right);
             if let Some(found) = self.judge(Some(Sides { right: rough.clone(), left: mode(&sides.left) })) {
                 return Ok(Some(found));

@@ -4,9 +4,9 @@ use std::cell::OnceCell;
 
 use super::{CONVERGED, Found, Search};
 use crate::algebra::Sparse;
-use crate::algebra::sliced::Sliced;
+use crate::algebra::quotient::Quotient;
 use crate::analysis::operator::stable_region::Region;
-use crate::eigen::filter::{Filter, exponential_series};
+use crate::eigen::filter::{Filter, POWERS, exponential_series};
 use crate::eigen::follow::{Goal, both_sides, follow, real_mix};
 use crate::eigen::krylov::{Ritz, normalise};
 use crate::error::Result;
@@ -82,8 +82,8 @@ impl Attempt {
 struct Stepper<'a> {
     filter: Filter<'a>,
     matrix: &'a Sparse,
-    forward: Sliced,
-    backward: OnceCell<Sliced>,
+    forward: Quotient,
+    backward: OnceCell<Quotient>,
 }
 
 impl Search<'_> {
@@ -92,19 +92,25 @@ impl Search<'_> {
         let Attempt { polynomial, step, leapfrog_step, budget, patience } = attempt;
         let given = self.matrix.matrix;
         let (filter, shifted) = match self.region {
-            Region::NegativeAxis => (
-                Filter::Chebyshev,
-                Some(Sparse::identity(given.rows()).plus(&given.scaled(2.0 * leapfrog_step / self.radius))),
-            ),
+            Region::NegativeAxis => {
+                let mass = self.mass.as_ref().map_or(Sparse::identity(given.rows()), |mass| mass.matrix.clone());
+                (Filter::Chebyshev, Some(mass.plus(&given.scaled(2.0 * leapfrog_step / self.radius))))
+            }
+            Region::UnitDisc => (Filter::Steps { polynomial: &POWERS, length: 1.0 }, None),
             _ => (Filter::Steps { polynomial: &polynomial, length: step / self.radius }, None),
         };
         let matrix = shifted.as_ref().unwrap_or(given);
-        let stepper = Stepper { filter, matrix, forward: Sliced::new(matrix), backward: OnceCell::new() };
+        let stepper = Stepper {
+            filter,
+            matrix,
+            forward: Quotient::new(matrix, self.divisor.as_ref()),
+            backward: OnceCell::new(),
+        };
         let (mut vector, mut steps, before) = (self.start.clone(), FIRST_STEPS, self.used.get());
         let share_after =
             |steps: usize| (self.used.get() - before + (steps * filter.products()) as f64) / self.products;
         normalise(&mut vector);
-        while share_after(steps) <= budget {
+        while share_after(steps) <= budget && !self.has_given_up() {
             // Chebyshev's recurrence does not decay, and cannot be cut into pieces.
             let piece = if shifted.is_some() { steps } else { steps.min(LONGEST_PIECE) };
             let gain: f64 = (0..steps / piece)
@@ -127,7 +133,7 @@ impl Search<'_> {
         Ok(None)
     }
 
-    fn advance(&self, filter: Filter, matrix: &Sliced, vector: &mut Vec<f64>, steps: usize) {
+    fn advance(&self, filter: Filter, matrix: &Quotient, vector: &mut Vec<f64>, steps: usize) {
         self.used.set(self.used.get() + (steps * filter.products()) as f64);
         (self.progress)("search: time steps", self.used.get() / self.products);
         // Past the budget, a result that is not finite ends whatever asked for it.
@@ -136,14 +142,15 @@ impl Search<'_> {
 
     /// One mode out of a solution that has grown, by Arnoldi's method on `stride` steps at a time.
     fn isolate(&self, stepper: &Stepper, grown: &[f64], stride: usize) -> Result<Option<Found>> {
-        let map = |matrix: &Sliced, x: &[f64], image: &mut [f64]| {
+        self.isolations.set(self.isolations.get() + 1);
+        let map = |matrix: &Quotient, x: &[f64], image: &mut [f64]| {
             let mut moved = x.to_vec();
             self.advance(stepper.filter, matrix, &mut moved, stride);
             image.copy_from_slice(&moved);
         };
         let forward = &mut |x: &[f64], image: &mut [f64]| map(&stepper.forward, x, image);
         let backward = &mut |x: &[f64], image: &mut [f64]| {
-            map(stepper.backward.get_or_init(|| Sliced::new(&stepper.matrix.transposed())), x, image)
+            map(stepper.backward.get_or_init(|| Quotient::transposed(stepper.matrix, self.divisor.as_ref())), x, image)
         };
         let rating = &|ritz: &Ritz| {
             let least_gain = ritz.value.norm() - ritz.residual;

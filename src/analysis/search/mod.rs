@@ -8,6 +8,7 @@ mod by_shifts;
 mod by_steps;
 
 use std::cell::Cell;
+use std::sync::Arc;
 
 use faer::Mat;
 use num_complex::Complex64;
@@ -20,7 +21,8 @@ use super::operator::stable_region::Region;
 use super::operator::uncertain::Uncertain;
 use super::spectrum::eigenpair::Vectors;
 use super::spectrum::finding::{Examined, Finding};
-use crate::algebra::sliced::Sliced;
+use crate::algebra::divisor::Divisor;
+use crate::algebra::quotient::{Quotient, cost_of_product};
 use crate::algebra::{Progress, Sparse, memory, with_team};
 use crate::eigen::balance::{self, Scale};
 use crate::eigen::follow::{Sides, basis_vectors};
@@ -38,6 +40,9 @@ const CLEAR: f64 = 100.0;
 /// The bytes for each entry, in all the forms of the matrix, and the vectors that are held beside a Krylov basis.
 const BYTES_PER_ENTRY: usize = 60;
 const SPARE_VECTORS: usize = 16;
+
+/// So often the growth of a one-step scheme is searched for a mode.
+const MOST_ISOLATIONS: usize = 3;
 
 /// A short search multiplies at most this share of n³ entries, and tries one real shift for so many unknowns.
 /// Both are a few percent of what the spectrum would cost.
@@ -71,22 +76,39 @@ pub fn search_for_growth(
             as f64,
         "the search for a growing mode",
     )?;
-    let scales = balance::rough_scales(&problem.matrix);
+    // Scales that balance M could upset a mass, which is already even.
+    let scales = if problem.mass.is_none() { balance::rough_scales(&problem.matrix) } else { None };
+    let divisor = problem.divisor()?;
     if let Some(scales) = &scales {
         problem.matrix = balance::similar(&problem.matrix, scales);
         problem.input.iter_mut().for_each(|input| input.bounds = balance::similar(&input.bounds, scales));
     }
     let found = with_team(|| {
         let matrix = Uncertain::new(&problem.matrix, problem.input.take());
-        let radius = krylov::rough_radius(&Sliced::new(&problem.matrix))?;
-        let stored = problem.matrix.stored() as f64;
+        let mass = problem.mass.as_ref().map(|mass| Uncertain::new(&mass.matrix, mass.input.clone()));
+        let radius = krylov::rough_radius(&Quotient::new(&problem.matrix, divisor.as_ref()))?;
+        let stored = cost_of_product(&problem.matrix, divisor.as_ref());
         let most = (MOST_WORK / stored).min(MOST_PRODUCTS);
         let products =
             if effort == Effort::Short { most.min(SHORT_SHARE * (size as f64).powi(3) / stored) } else { most };
         let start = start(&problem.matrix, problem.region);
-        let (region, used, factoring) = (problem.region, Cell::new(0.0), Factoring::new(&problem.matrix));
-        Search { matrix, region, tolerance, radius, start, products, used, factoring, progress }
-            .run(effort, most / products)
+        let factoring = Factoring::new(&problem.matrix, mass.as_ref().map(|mass| mass.matrix));
+        let (region, used, isolations) = (problem.region, Cell::new(0.0), Cell::new(0));
+        Search {
+            matrix,
+            mass,
+            divisor,
+            region,
+            tolerance,
+            radius,
+            start,
+            products,
+            used,
+            isolations,
+            factoring,
+            progress,
+        }
+        .run(effort, most / products)
     })?;
     let Some(Found { mut examined, mut vector }) = found else { return Ok(None) };
     for (entry, scale) in vector.iter_mut().zip(scales.iter().flatten()) {
@@ -101,6 +123,9 @@ pub fn search_for_growth(
 
 /// Noise in the rows that can add energy, since every growing mode has a part there.
 fn start(matrix: &Sparse, region: Region) -> Vec<f64> {
+    if region == Region::UnitDisc {
+        return krylov::random_vector(matrix.rows());
+    }
     let mut weights = vec![[0.0; 2]; matrix.rows()];
     matrix.for_each_pair(|i, j, upper, lower| {
         if i == j {
@@ -122,6 +147,9 @@ fn start(matrix: &Sparse, region: Region) -> Vec<f64> {
 
 struct Search<'a> {
     matrix: Uncertain<'a>,
+    /// The mass and its factors. The steps and the vectors are then those of B⁻¹ A.
+    mass: Option<Uncertain<'a>>,
+    divisor: Option<Arc<Divisor>>,
     region: Region,
     tolerance: f64,
     radius: f64,
@@ -129,6 +157,8 @@ struct Search<'a> {
     /// The budget of products with the matrix, and how many are spent.
     products: f64,
     used: Cell<f64>,
+    /// How often a solution has grown, and was searched for its mode.
+    isolations: Cell<usize>,
     factoring: Factoring<'a>,
     progress: Progress<'a>,
 }
@@ -139,14 +169,16 @@ impl Search<'_> {
         if let Some(found) = self.by_steps(Attempt::quick().within(shortened))? {
             return Ok(Some(found));
         }
-        if effort == Effort::Short {
+        if self.has_given_up() {
+            return Ok(None);
+        } else if effort == Effort::Short {
             return self.by_real_shifts(self.start.len() / UNKNOWNS_PER_SHIFT);
         }
         if let Some(found) = self.by_real_shifts(usize::MAX)? {
             return Ok(Some(found));
         }
-        // Leapfrog damps no frequency.
-        if self.region != Region::NegativeAxis
+        // Leapfrog damps no frequency, and a one-step scheme has its own steps.
+        if !matches!(self.region, Region::NegativeAxis | Region::UnitDisc)
             && let Some(found) = self.by_steps(Attempt::sharp(self.products))?
         {
             return Ok(Some(found));
@@ -154,13 +186,29 @@ impl Search<'_> {
         self.by_steps(Attempt::thorough())
     }
 
+    /// A one-step scheme past its CFL limit may grow without any growing mode. Its growth is measured instead.
+    fn has_given_up(&self) -> bool {
+        self.region == Region::UnitDisc && self.isolations.get() >= MOST_ISOLATIONS
+    }
+
+    /// A complex vector after one of the two ways to `solve` with the mass.
+    fn divided(&self, vector: &Mat<Complex64>, solve: fn(&Divisor, &mut [f64])) -> Mat<Complex64> {
+        let Some(divisor) = &self.divisor else { return vector.clone() };
+        let mut parts =
+            [|z: &Complex64| z.re, |z: &Complex64| z.im].map(|part| Vec::from_iter(vector.col(0).iter().map(part)));
+        parts.iter_mut().for_each(|part| solve(divisor, part));
+        Mat::from_fn(vector.nrows(), 1, |i, _| Complex64::new(parts[0][i], parts[1][i]))
+    }
+
     /// The mode with these vectors, if they have converged and it grows.
     fn judge(&self, vectors: Option<Sides>) -> Option<Found> {
-        let vectors = vectors.and_then(|Sides { right, left }| Vectors::new(right, left))?;
-        let mut examined = vectors.examine(&self.matrix, self.region, 0.0);
-        let left_image = self.matrix.matrix.transposed().apply(vectors.left.col_as_slice(0));
-        let left_residual =
-            Mat::from_fn(left_image.len(), 1, |i, _| left_image[i] - examined.value.conj() * vectors.left[(i, 0)]);
+        let mut vectors = vectors.and_then(|Sides { right, left }| Vectors::new(right, left))?;
+        vectors.left = self.divided(&vectors.left, Divisor::solve_transposed);
+        let mut examined = vectors.examine_with_mass(&self.matrix, self.mass.as_ref(), self.region, 0.0);
+        let left = vectors.left.col_as_slice(0);
+        let left_image = self.matrix.matrix.transposed().apply(left);
+        let weighted = self.mass.as_ref().map_or(left.to_vec(), |mass| mass.matrix.transposed().apply(left));
+        let left_residual = Mat::from_fn(left.len(), 1, |i, _| left_image[i] - examined.value.conj() * weighted[i]);
         let residual = examined.accuracy.residual.max(left_residual.norm_l2() / examined.accuracy.condition);
         if examined.value.im.abs() <= examined.accuracy.computed {
             examined.value.im = 0.0;

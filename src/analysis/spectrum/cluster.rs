@@ -102,12 +102,13 @@ impl Cluster {
         if size > 1 && matrix.heaviest() > MOST_MAGNIFIED * matrix.lightest() {
             finest = ROUNDING * least(weighted(&matrix.rows, right).singular_values().ok()?).powi(2);
         }
+        let of_solutions = if matrix.is_solved() { from_input } else { 0.0 };
         Some(Self {
             diagonal,
             square,
             coupling: spectral_norm(restricted.as_ref()),
             accuracy: Accuracy { residual, condition, computed: allowance + unconverged, from_input },
-            own_error: allowance * (ONE_PRODUCT * ARITHMETIC / ROUNDING) + unconverged,
+            own_error: (allowance + of_solutions) * (ONE_PRODUCT * ARITHMETIC / ROUNDING) + unconverged,
             finest,
             sure_input: if matrix.is_surely_rounded() { from_input } else { 0.0 },
         })

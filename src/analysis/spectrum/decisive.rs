@@ -11,8 +11,11 @@ use super::resonance::Network;
 use super::whole_block::{Survey, Surveyor};
 use crate::algebra::{Progress, least, memory};
 use crate::analysis::energy::semidefinite::Form;
+use crate::analysis::energy::{Rate, estimate_energy};
+use crate::analysis::operator::Operator;
 use crate::analysis::operator::eigenproblem::Eigenproblem;
-use crate::analysis::operator::error_model::{GRADED, MOST_MAGNIFIED, ROUNDING, Rounding};
+use crate::analysis::operator::equation::Equation;
+use crate::analysis::operator::error_model::{GRADED, MOST_MAGNIFIED, ROUNDING};
 use crate::analysis::operator::stable_region::Region;
 use crate::analysis::operator::uncertain::Uncertain;
 use crate::eigen::blocks::Block;
@@ -162,7 +165,7 @@ impl<'a> Judge<'a> {
         let block = &self.blocks[block];
         Uncertain::new(
             &block.matrix,
-            self.problem.input.as_ref().map(|input| Rounding { bounds: block.part_of(&input.bounds), ..*input }),
+            self.problem.input.as_ref().map(|input| input.map(|bounds| block.part_of(bounds))),
         )
     }
 
@@ -194,6 +197,13 @@ impl<'a> Judge<'a> {
     /// Balancing may have found the norm that the user did not give. The energy estimate then speaks for all.
     fn is_dissipative(&self, block: usize) -> bool {
         let (matrix, sizes) = (&self.blocks[block].matrix, self.uncertain(block).rows);
+        if self.problem.region == Region::UnitDisc {
+            let step = Operator {
+                equation: Equation::OneStep,
+                ..Operator::new(matrix.clone(), vec![1.0; matrix.rows()], 1.0)
+            };
+            return estimate_energy(&step, None, Rate::IfItHolds).holds();
+        }
         let is_symmetric = || {
             let skew = matrix.minus(&matrix.transposed());
             skew.map(|i, j, value| value / (sizes[i].sqrt() * sizes[j].sqrt())).norm() <= ROUNDING

@@ -25,7 +25,7 @@ const ISOLATED: f64 = 8.0;
 /// roots of the condition number, which is then huge, cover it.
 const SPLIT_MARGIN: f64 = 4.0;
 
-/// A unit right eigenvector x, and the left one y with yᴴ x = 1.
+/// A unit right eigenvector x, and the left one y with yᴴ x = 1. With a mass, yᴴ B x = 1.
 pub struct Vectors {
     pub right: Mat<Complex64>,
     pub left: Mat<Complex64>,
@@ -55,10 +55,10 @@ impl Vectors {
     }
 
     /// yᴴ A x, its residual, and the most by which that residual can move it.
-    fn quotient(&self, matrix: &Uncertain) -> (Complex64, Mat<Complex64>, f64) {
+    fn quotient(&self, matrix: &Uncertain, mass: Option<&Uncertain>) -> (Complex64, Mat<Complex64>, f64) {
         let image = matrix.image(self.right.as_ref());
         let value = (self.left.adjoint() * &image)[(0, 0)];
-        let residual = image - &self.right * Scale(value);
+        let residual = image - mass.map_or(self.right.clone(), |mass| mass.image(self.right.as_ref())) * Scale(value);
         let unconverged = (0..residual.nrows()).map(|i| self.left[(i, 0)].norm() * residual[(i, 0)].norm()).sum();
         (value, residual, unconverged)
     }
@@ -66,7 +66,7 @@ impl Vectors {
     /// Whether a simple eigenvalue near `expected` is neutral when judged entry by entry. Where x and y
     /// are large in different rows, as in reaction networks, norms make it look far more sensitive than it is.
     pub fn is_neutral(&self, matrix: &Uncertain, region: Region, expected: Complex64, gap: f64) -> bool {
-        let (value, _, unconverged) = self.quotient(matrix);
+        let (value, _, unconverged) = self.quotient(matrix, None);
         let weight = |i: usize, j: usize| self.left[(i, 0)].norm() * self.right[(j, 0)].norm();
         let terms: f64 = matrix.matrix.entries().map(|(i, j, entry)| entry.abs() * weight(i, j)).sum();
         let overlap: f64 = (0..matrix.rows.len()).map(|i| weight(i, i)).sum();
@@ -77,12 +77,27 @@ impl Vectors {
 
     /// The eigenvalue yᴴ A x and its error. `gap` is its distance from the other eigenvalues, or 0 if unknown.
     pub fn examine(&self, matrix: &Uncertain, region: Region, gap: f64) -> Examined {
+        self.examine_with_mass(matrix, None, region, gap)
+    }
+
+    /// The same for A x = λ B x, where an error of B counts λ times.
+    pub fn examine_with_mass(
+        &self,
+        matrix: &Uncertain,
+        mass: Option<&Uncertain>,
+        region: Region,
+        gap: f64,
+    ) -> Examined {
         let (right, left) = (self.right.as_ref(), self.left.as_ref());
-        let (value, residual, unconverged) = self.quotient(matrix);
-        let (condition, computed) = (left.norm_l2(), matrix.allowance(right, left) + unconverged);
+        let (value, residual, unconverged) = self.quotient(matrix, mass);
+        let of_mass = |error: &dyn Fn(&Uncertain) -> f64| value.norm() * mass.map_or(0.0, error);
+        let allowance = matrix.allowance(right, left) + of_mass(&|mass| mass.allowance(right, left));
+        let (condition, computed) = (left.norm_l2(), allowance + unconverged);
         let is_isolated = ISOLATED * (computed + matrix.input_allowance(right, left)) < gap;
         let safety = if is_isolated { 1.0 } else { (SPLIT_MARGIN * condition.sqrt()).min(right.nrows() as f64) };
-        let from_input = matrix.input_shift(right, left, region.normal(value));
+        let (normal, turned) = (region.normal(value), region.normal(value) * Complex64::cis(-value.arg()));
+        let from_input =
+            matrix.input_shift(right, left, normal) + of_mass(&|mass| mass.input_shift(right, left, turned));
         let accuracy = Accuracy {
             residual: residual.norm_l2(),
             condition,

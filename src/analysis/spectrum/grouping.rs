@@ -85,7 +85,8 @@ impl Level {
         let mut members: Vec<Complex64> = group.iter().map(|&place| self.values[place]).collect();
         members.sort_by(|&a, &b| region.excess(b).total_cmp(&region.excess(a)));
         let mut tried: Vec<Complex64> = Vec::new();
-        let frequency = |z: Complex64| if self.schur.is_paired { z.im.abs() } else { z.im };
+        let frequency =
+            |z: Complex64| if self.schur.is_paired { region.frequency(z).abs() } else { region.frequency(z) };
         for value in members {
             let is_behind = |front: &Complex64| {
                 (frequency(*front) - frequency(value)).abs() <= CLOSE_BEHIND * region.excess(*front).abs()

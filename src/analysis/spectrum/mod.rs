@@ -19,14 +19,16 @@ use super::energy::{Energy, Estimate};
 use super::operator::Operator;
 use super::operator::equation::EnergyKind;
 use super::operator::error_model::ROUNDING;
+use super::operator::solved::{Solved, Split, solve};
 use super::operator::stable_region::Region;
+use crate::algebra::complex::complex;
 use crate::algebra::{Progress, largest};
-use crate::eigen::{self, Solver, Spectrum, blocks};
+use crate::eigen::{Solver, Spectrum, blocks};
 use crate::error::Result;
 
 /// What the eigenvalues show.
 pub struct SpectrumFinding {
-    /// The exponents λ of e^{λt}.
+    /// The exponents λ of e^{λt}, or the factors of one step.
     pub spectrum: Spectrum,
     /// `None` where they leave an energy estimate standing.
     pub decisive: Option<Decisive>,
@@ -61,8 +63,9 @@ pub fn examine_spectrum(
     request: Request,
     progress: Progress,
 ) -> Result<SpectrumFinding> {
-    eigen::refuse_oversize(operator.eigenproblem_size())?;
-    let problem = operator.eigenproblem();
+    operator.refuse_oversize_spectrum()?;
+    progress("eigenvalues", 0.0);
+    let Solved { problem, basis } = solve(operator.eigenproblem(), Split::Even)?;
     let blocks = blocks::split(&problem.matrix, problem.field);
     let judge = Judge::new(&problem, &blocks, request.tolerance, progress);
     let mut spectrum = judge.compute_spectrum(request.solver, request.seems_stable && !energy.is_final(operator))?;
@@ -86,7 +89,10 @@ pub fn examine_spectrum(
             examined: found.as_exponent(problem.region),
             standing,
             drifts: is_wave && standing == Standing::Sound && judge.has_zero(&spectrum, rounding),
-            vector: vectors.map(|vectors| vectors.right.col_as_slice(0).to_vec()),
+            vector: vectors.map(|vectors| {
+                let lifted = basis.as_ref().map(|basis| complex(basis.as_ref()) * &vectors.right);
+                lifted.unwrap_or(vectors.right).col_as_slice(0).to_vec()
+            }),
         }
     });
     if is_wave {

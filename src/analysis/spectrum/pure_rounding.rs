@@ -40,5 +40,5 @@ pub fn without_pure_rounding(problem: &Eigenproblem, blocks: &[Block]) -> Option
     let kept =
         problem.matrix.entries().filter(|&(i, j, _)| !noise.contains(&(i, j))).map(|(i, j, &value)| (i, j, value));
     let matrix = Sparse::from_entries(problem.matrix.rows(), problem.matrix.rows(), kept);
-    Some(Eigenproblem { matrix, input: problem.input.clone(), ..*problem })
+    Some(Eigenproblem { matrix, input: problem.input.clone(), mass: None, ..*problem })
 }

@@ -12,7 +12,8 @@ use crate::algebra::field::Field;
 use crate::algebra::precision::Precision;
 use crate::analysis::energy::{Estimate, estimate_energy};
 use crate::analysis::operator::Operator;
-use crate::analysis::operator::equation::{Damping, Equation, System};
+use crate::analysis::operator::equation::{Equation, System};
+use crate::analysis::operator::error_model::Coefficient;
 use crate::analysis::operator::full_norm::FullNorm;
 use crate::analysis::settings::{Depth, Settings};
 use crate::analysis::verdict::{Analysis, Evidence, Verdict};
@@ -66,7 +67,7 @@ fn sample(rng: &mut Rng, field: Field, system: System) -> (Operator, Sparse) {
         ..Operator::new(similar(&values), vec![1.0; size * field.width()], 1.0)
     };
     if system == System::SecondOrder && rng.bool() {
-        operator.equation = Equation::DampedWave(Damping { matrix: operator.matrix, rounding: None });
+        operator.equation = Equation::DampedWave(Coefficient { matrix: operator.matrix, rounding: None });
         operator.matrix = similar(&vec![-Complex64::ONE; size]);
     }
     let norm = basis.adjoint() * diagonal(&weights) * &basis;

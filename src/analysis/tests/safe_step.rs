@@ -13,7 +13,8 @@ use crate::algebra::complex::complex;
 use crate::algebra::field::Field;
 use crate::algebra::{Sparse, largest, least, noise};
 use crate::analysis::operator::Operator;
-use crate::analysis::operator::equation::{Damping, Equation};
+use crate::analysis::operator::equation::Equation;
+use crate::analysis::operator::error_model::Coefficient;
 use crate::analysis::questions::analyse;
 use crate::analysis::settings::{Depth, Settings};
 use crate::analysis::time_step::integrator::{Integrator, Method};
@@ -202,7 +203,7 @@ fn a_damped_wave_is_measured_in_its_energy() {
     let [_, wave] = acoustics("2", 4, Interpolation::Sbp);
     let (size, stiffness) = (wave.unknowns(), wave.main_term().scaled().to_dense());
     let losses: Vec<f64> = (0..size).map(|i| -3.0 * f64::from(i % 7 == 0)).collect();
-    let damping = Damping { matrix: Sparse::diagonal(losses.iter().map(|loss| loss / wave.scale)), rounding: None };
+    let damping = Coefficient { matrix: Sparse::diagonal(losses.iter().map(|loss| loss / wave.scale)), rounding: None };
     // In the variables √(−M) u and u_t, the energy is the sum of squares.
     let eigen = stiffness.self_adjoint_eigen(Side::Lower).unwrap();
     let root = Mat::from_fn(size, size, |i, j| eigen.U()[(i, j)] * (-eigen.S()[j]).max(0.0).sqrt());

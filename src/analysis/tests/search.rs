@@ -8,7 +8,8 @@ use super::{analyse, plain};
 use crate::algebra::Sparse;
 use crate::algebra::field::Field;
 use crate::analysis::operator::Operator;
-use crate::analysis::operator::equation::{Damping, Equation, System};
+use crate::analysis::operator::equation::{Equation, System};
+use crate::analysis::operator::error_model::Coefficient;
 use crate::analysis::verdict::{Evidence, Verdict};
 use crate::eigen::Solver;
 use crate::model::scheme::{Coupling, Scheme};
@@ -21,7 +22,7 @@ fn what_the_search_finds_is_a_growing_eigenvalue() {
     let small = acoustics("2", 6, Interpolation::NonSbp);
     let size = small[0].unknowns();
     let damped = Operator {
-        equation: Equation::DampedWave(Damping { matrix: Sparse::identity(size).scaled(-1e-3), rounding: None }),
+        equation: Equation::DampedWave(Coefficient { matrix: Sparse::identity(size).scaled(-1e-3), rounding: None }),
         ..small[1].clone()
     };
     let turned = Field::Complex.join(small[0].matrix.clone(), Some(&Sparse::identity(size).scaled(-30.0)));
@@ -87,7 +88,7 @@ fn the_search_finds_short_waves_that_grow_while_long_ones_decay() {
     for (size, gain) in [(40, 0.04), (4000, 0.04), (4000, 0.0021)] {
         let beside = |value: f64| (1..size).flat_map(move |i| [(i, i - 1, value), (i - 1, i, value)]);
         let string = Sparse::from_entries(size, size, beside(1.0).chain((0..size).map(|i| (i, i, -2.0))));
-        let damping = Some(Damping { matrix: Sparse::from_entries(size, size, beside(-gain)), rounding: None });
+        let damping = Some(Coefficient { matrix: Sparse::from_entries(size, size, beside(-gain)), rounding: None });
         let operator = Operator {
             equation: Equation::new(System::SecondOrder, damping),
             ..Operator::new(string, vec![1.0; size], 1.0)

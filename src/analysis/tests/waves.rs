@@ -9,7 +9,8 @@ use crate::algebra::field::Field;
 use crate::algebra::{Sparse, noise};
 use crate::analysis::energy::Fault;
 use crate::analysis::operator::Operator;
-use crate::analysis::operator::equation::{Damping, Equation, System};
+use crate::analysis::operator::equation::{Equation, System};
+use crate::analysis::operator::error_model::Coefficient;
 use crate::analysis::verdict::{Evidence, Verdict};
 use crate::eigen::tests::{disguised, mismatch, random};
 use crate::eigen::{Route, Solver};
@@ -24,7 +25,7 @@ pub fn acoustics(order: &str, points: usize, interpolation: Interpolation) -> [O
 }
 
 fn wave(matrix: &Mat<f64>, damping: Option<&Mat<f64>>) -> Operator {
-    let damping = damping.map(|matrix| Damping { matrix: Sparse::from_dense(matrix), rounding: None });
+    let damping = damping.map(|matrix| Coefficient { matrix: Sparse::from_dense(matrix), rounding: None });
     Operator { equation: Equation::new(System::SecondOrder, damping), ..plain(matrix) }
 }
 

@@ -5,15 +5,18 @@ use std::cell::OnceCell;
 use num_complex::Complex64;
 
 use super::integrator::{Method, rounding_of_spectrum};
+use crate::algebra::quotient::Quotient;
 use crate::algebra::sliced::Sliced;
 use crate::algebra::with_team;
 use crate::analysis::operator::eigenproblem::Eigenproblem;
 use crate::analysis::operator::error_model::{MOST_MAGNIFIED, ROUNDING};
+use crate::analysis::operator::solved::{Split, solve};
 use crate::analysis::operator::stable_region::Region;
 use crate::analysis::operator::uncertain::Uncertain;
 use crate::analysis::spectrum::eigenpair::Vectors;
 use crate::eigen::filter::Filter;
 use crate::eigen::krylov::{self, Ritz};
+use crate::eigen::lanczos::spectrum_ends;
 use crate::eigen::{Eigenvalue, Spectrum, blocks};
 use crate::error::Result;
 use crate::keyword::keyword;
@@ -64,11 +67,15 @@ pub enum Axis {
 
 impl Axis {
     pub fn find(problem: &Eigenproblem) -> Option<Self> {
+        if problem.mass.as_ref().is_some_and(|mass| !mass.is_definite) {
+            return None;
+        }
         let (mut symmetric, mut skew) = (0.0f64, 0.0f64);
         problem.matrix.for_each_pair(|_, _, upper, lower| {
             (symmetric, skew) = (symmetric.max((upper + lower).abs()), skew.max((upper - lower).abs()))
         });
-        let negligible = if problem.input.is_some() { NEGLIGIBLE_IF_ROUNDED } else { NEGLIGIBLE };
+        let is_rounded = problem.input.as_ref().is_some_and(|input| input.precision.is_coarse());
+        let negligible = if is_rounded { NEGLIGIBLE_IF_ROUNDED } else { NEGLIGIBLE };
         if skew <= negligible * symmetric {
             Some(Self::Symmetric)
         } else if symmetric <= negligible * skew {
@@ -118,35 +125,53 @@ fn with_own_errors(problem: &Eigenproblem, spectrum: &Spectrum) -> Vec<Complex64
     values
 }
 
+/// In the inner product of its mass, B⁻¹ M is symmetric, or its square is.
+fn radius_against_mass(matrix: &Quotient, mass: &Sliced, axis: Axis) -> Result<f64> {
+    let map = &mut |x: &[f64], image: &mut [f64]| {
+        matrix.apply(x, image);
+        if matches!(axis, Axis::Skew) {
+            matrix.apply(&Vec::from(&*image), image);
+        }
+    };
+    let ends = spectrum_ends(matrix.size(), map, Some(&mut |x, image| mass.apply(x, image)))?;
+    let reach = ends.lowest.abs().max(ends.highest.abs());
+    Ok(if matches!(axis, Axis::Skew) { reach.sqrt() } else { reach })
+}
+
 impl StepLimit {
-    pub fn from_spectrum(problem: &Eigenproblem, spectrum: &Spectrum, method: &Method) -> Self {
+    pub fn from_spectrum(problem: Eigenproblem, spectrum: &Spectrum, method: &Method) -> Result<Self> {
         // Only for a method without the imaginary axis do the tiny real parts matter. A wave without damping has none.
         let step = if method.lacks_imaginary_axis() && problem.region != Region::NegativeAxis {
-            method.largest_step_of_exact(with_own_errors(problem, spectrum))
+            method.largest_step_of_exact(with_own_errors(&solve(problem, Split::Even)?.problem, spectrum))
         } else {
             method.largest_step(spectrum.values())
         };
-        Self { step, basis: Basis::Spectrum }
+        Ok(Self { step, basis: Basis::Spectrum })
     }
 
     /// No eigenvalue is larger than `most`.
-    pub fn by_lanczos(problem: &Eigenproblem, axis: Axis, most: f64, method: &Method) -> Result<Self> {
+    pub fn by_lanczos(problem: Eigenproblem, axis: Axis, most: f64, method: &Method) -> Result<Self> {
         let (sign, direction) = match axis {
             Axis::Symmetric => (1.0, -Complex64::ONE),
             Axis::Skew => (-1.0, Complex64::I),
         };
-        let radius = with_team(|| krylov::radius(&Sliced::new(&problem.matrix), sign))?;
+        let matrix = Quotient::new(&problem.matrix, problem.divisor()?.as_ref());
+        let radius = with_team(|| match &problem.mass {
+            Some(mass) => radius_against_mass(&matrix, &Sliced::new(&mass.matrix), axis),
+            None => krylov::radius(&matrix, sign),
+        })?;
         let step = method.largest_step([problem.region.exponent(direction * (MARGIN * radius).min(most))].into_iter());
         Ok(Self { step, basis: Basis::Lanczos })
     }
 
     /// `None` for a method that is unstable near the imaginary axis, where inner eigenvalues set the limit.
-    pub fn estimate(problem: &Eigenproblem, method: &Method) -> Result<Option<Self>> {
+    pub fn estimate(problem: Eigenproblem, method: &Method) -> Result<Option<Self>> {
         let is_wave = problem.region == Region::NegativeAxis;
         if method.lacks_imaginary_axis() {
             return Ok(is_wave.then_some(Self { step: 0.0, basis: Basis::Estimate }));
         }
-        let (matrix, mut vector) = (Sliced::new(&problem.matrix), krylov::random_vector(problem.matrix.rows()));
+        let matrix = Quotient::new(&problem.matrix, problem.divisor()?.as_ref());
+        let mut vector = krylov::random_vector(matrix.size());
         let vectors = (MOST_BASIS / vector.len()).clamp(FEWEST_VECTORS, MOST_VECTORS);
         let step_of = |found: &[Ritz]| {
             let exponent =

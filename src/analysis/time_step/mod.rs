@@ -16,7 +16,7 @@ use super::growth::{FULLY_DENSE, Known, LARGE_GROWTH, full_budget};
 use super::operator::Operator;
 use super::operator::stable_region::Region;
 use crate::algebra::Progress;
-use crate::eigen::{MOST_UNKNOWNS, QUICK_UNKNOWNS};
+use crate::eigen::QUICK_UNKNOWNS;
 use crate::error::Result;
 
 /// A step within this share of a limit is at the limit, to rounding.
@@ -78,31 +78,35 @@ impl GivenStep {
 /// Whether the limit is worth the whole spectrum: where that is quick, or Lanczos's method cannot stand in.
 pub fn needs_spectrum(operator: &Operator) -> bool {
     let size = operator.eigenproblem_size();
-    size <= QUICK_UNKNOWNS || (size <= MOST_UNKNOWNS && Axis::find(&operator.eigenproblem()).is_none())
+    size <= QUICK_UNKNOWNS || (operator.fits_spectrum() && Axis::find(&operator.eigenproblem()).is_none())
 }
 
 /// The two limits of a stable operator.
 pub fn find_limits(operator: &Operator, known: Known, method: &Method, progress: Progress) -> Result<Steps> {
     progress("time step", 0.0);
     let problem = operator.eigenproblem();
-    let axis = Axis::find(&problem);
+    let (axis, region) = (Axis::find(&problem), problem.region);
     let mut limit = match (known.spectrum, axis) {
-        (Some(spectrum), _) => Some(StepLimit::from_spectrum(&problem, spectrum, method)),
-        (None, Some(axis)) => Some(StepLimit::by_lanczos(&problem, axis, operator.bound_on_radius(&problem), method)?),
-        (None, None) => StepLimit::estimate(&problem, method)?,
+        (Some(spectrum), _) => Some(StepLimit::from_spectrum(problem, spectrum, method)?),
+        (None, Some(axis)) => {
+            let most = operator.bound_on_radius(&problem);
+            Some(StepLimit::by_lanczos(problem, axis, most, method)?)
+        }
+        (None, None) => StepLimit::estimate(problem, method)?,
     };
     if !known.is_proved {
         return Ok(Steps { limit, safe: None, given: None });
     }
-    // In its energy, a wave without damping is normal, as a symmetric or a skew matrix is in a diagonal norm.
-    let is_wave = problem.region == Region::NegativeAxis;
-    let is_on_axis = axis.is_some() && problem.region == Region::LeftHalfPlane && operator.full_norm.is_none();
-    drop(problem);
+    // In its energy, a wave without damping is normal, as a symmetric or a skew matrix is in a diagonal
+    // norm or in its mass.
+    let is_wave = region == Region::NegativeAxis;
+    let has_other_norm = operator.full_norm.is_some() && operator.full_mass().is_none();
+    let is_on_axis = axis.is_some() && region == Region::LeftHalfPlane && !has_other_norm;
     let certain = limit.filter(|limit| limit.basis != Basis::Estimate).map(|limit| limit.step);
     if certain == Some(0.0) || (certain.is_some() && (is_wave || is_on_axis)) {
         return Ok(Steps { limit, safe: certain, given: None });
     }
-    let motion = Motion::new(operator, true);
+    let motion = Motion::new(operator, true)?;
     let safe = match certain {
         Some(step) if is_normal(&motion)? => step,
         _ => find_safe_limit(&motion, method, progress)?.min(certain.unwrap_or(f64::INFINITY)),
@@ -146,7 +150,7 @@ pub fn measure_steps(
     own_growth: f64,
     progress: Progress,
 ) -> Result<Amplification> {
-    let motion = Motion::new(operator, known.is_proved);
+    let motion = Motion::new(operator, known.is_proved)?;
     let rule = match method.polynomial() {
         Some(polynomial) => Rule::Polynomial { coefficients: polynomial.coefficients().to_vec(), step },
         None => Rule::Leapfrog { step },
@@ -166,7 +170,7 @@ pub fn measure_steps(
     let count = |time: f64| (time / step).round() as u64;
     let followed = curve.samples.last().map_or(0, |last| count(last.time));
     // Without eigenvalues, an undamped wave may be there. Some methods amplify it in every step, however slightly.
-    let of_wave = method.gain_of_wave(FAST_WAVE * motion.matrix.norm() * step);
+    let of_wave = method.gain_of_wave(FAST_WAVE * motion.speed() * step);
     let may_hide = known.spectrum.is_none() && method.lacks_imaginary_axis() && of_wave * (followed as f64) < VISIBLE;
     let ending = if curve.ending == Ending::Level && may_hide { Ending::TooShort } else { curve.ending };
     Ok(Amplification { factor: curve.peak.factor / own_growth, steps: count(curve.peak.time), followed, ending })

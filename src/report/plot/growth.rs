@@ -21,17 +21,24 @@ pub fn draw(study: &Study) -> Option<Canvas> {
     let transient = study.analysis.transient.as_ref().filter(|found| !found.samples.is_empty())?;
     let mut canvas = Canvas::new(WIDTH, CURVE.bottom() + 62.0);
     setup_title(&mut canvas, study);
-    let peak = transient.peak;
+    let (peak, is_one_step) = (transient.peak, study.analysis.is_one_step());
     let finding = if peak.time == 0.0 {
         "no solution grows; on the right, the start that decays least".into()
     } else {
         let rising = if transient.ending == Ending::Rising { " and still rising" } else { "" };
-        let (factor, time) = (number(peak.factor), number(peak.time * study.scale));
-        format!("largest growth: a factor of {factor} at t = {time}{rising}; on the right, the start that reaches it")
+        let time =
+            if is_one_step { format!("k = {}", peak.time) } else { format!("t = {}", number(peak.time * study.scale)) };
+        let factor = number(peak.factor);
+        format!("largest growth: a factor of {factor} at {time}{rising}; on the right, the start that reaches it")
     };
     let colour = if peak.factor > LARGE_GROWTH { RED } else { BLUE };
     canvas.title([0.5 * WIDTH, 44.0], &symbols(&finding), TEXT + 1.0, WIDTH - 40.0, colour);
-    curve(&mut canvas, transient, study.scale);
+    let labels = match (is_one_step, study.case.options.mass.is_some()) {
+        (true, _) => ["steps k", "largest growth ‖Gᵏ‖"],
+        (false, true) => ["t", "largest growth ‖exp(tB⁻¹M)‖"],
+        (false, false) => ["t", "largest growth ‖exp(tM)‖"],
+    };
+    curve(&mut canvas, transient, study.scale, labels);
     let start = Growth::lay_out_state(&study.case, &transient.start);
     let room = Rect { left: 610.0, width: 490.0, ..CURVE };
     if let Places::Blocks(grid) = start.places {
@@ -50,18 +57,17 @@ pub fn draw(study: &Study) -> Option<Canvas> {
     Some(canvas)
 }
 
-fn curve(canvas: &mut Canvas, transient: &Transient, scale: f64) {
-    const LABEL: &str = "largest growth ‖exp(tM)‖";
+fn curve(canvas: &mut Canvas, transient: &Transient, scale: f64, [time, label]: [&str; 2]) {
     let is_wide = transient.peak.factor > WIDE_RANGE;
     let height = |factor: f64| if is_wide { factor.max(FLOOR).log10() } else { factor };
     let points: Vec<[f64; 2]> =
         transient.samples.iter().map(|at| [(at.time * scale).log10(), height(at.factor)]).collect();
     let y = if is_wide {
-        Axis::logarithmic(LABEL, extent(points.iter().map(|point| point[1])))
+        Axis::logarithmic(label, extent(points.iter().map(|point| point[1])))
     } else {
-        Axis::linear(LABEL, [0.0, 1.08 * transient.peak.factor])
+        Axis::linear(label, [0.0, 1.08 * transient.peak.factor])
     };
-    let axes = Axes { frame: CURVE, x: Axis::logarithmic("t", extent(points.iter().map(|point| point[0]))), y };
+    let axes = Axes { frame: CURVE, x: Axis::logarithmic(time, extent(points.iter().map(|point| point[0]))), y };
     axes.grid(canvas);
     canvas.dashed(axes.place(axes.x.low, height(1.0)), axes.place(axes.x.high, height(1.0)), 1.0, GREY);
     // Piece by piece, since the joints of one line would overshoot where the curve oscillates.

@@ -1,12 +1,15 @@
 //! Contours of the smallest singular value of S − zI, with the eigenvalues and the numerical range.
 
+use num_complex::Complex64;
+
 use super::axes::{Axes, Axis, extent};
-use super::canvas::{Anchor, Canvas, Entry, GREEN, GREY, INK, Rect, Symbol, TEXT};
+use super::canvas::{Anchor, Canvas, Entry, GREEN, INK, Rect, Symbol, TEXT};
 use super::contour::segments;
 use super::heatmap::{Patch, shade};
-use super::spectrum::{eigenvalues, numerical_range, setup_title};
+use super::spectrum::{axis_labels, edge_of_stability, eigenvalues, numerical_range, setup_title};
 use super::typeset::{power_of_ten, symbols};
 use crate::analysis::growth::pseudospectra::Pseudospectra;
+use crate::analysis::verdict::Analysis;
 use crate::study::Study;
 
 const WIDTH: f64 = 780.0;
@@ -23,11 +26,11 @@ struct Level {
     label: String,
 }
 
-/// Round levels that span the values right of the axis.
-fn levels(found: &Pseudospectra, logarithms: &[f64]) -> Vec<Level> {
-    let first_right = found.real.partition_point(|&x| x <= 0.0) * found.imaginary.len();
-    let ([lowest, highest], [least_right, _]) =
-        (extent(logarithms.iter().copied()), extent(logarithms[first_right..].iter().copied()));
+/// Round levels that span the values at which an eigenvalue would grow.
+fn levels(found: &Pseudospectra, logarithms: &[f64], analysis: &Analysis) -> Vec<Level> {
+    let points = found.real.iter().flat_map(|&x| found.imaginary.iter().map(move |&y| Complex64::new(x, y)));
+    let outside = points.zip(logarithms).filter(|(z, _)| analysis.growth(*z) > 0.0).map(|(_, &logarithm)| logarithm);
+    let ([lowest, highest], [least_right, _]) = (extent(logarithms.iter().copied()), extent(outside));
     let range = (least_right - DECADES_BELOW).max(lowest)..highest;
     let decades = || range.start.floor() as i32..=range.end.ceil() as i32;
     let with_leads = |leads: &[u8]| -> Vec<Level> {
@@ -51,12 +54,13 @@ pub fn draw(study: &Study) -> Option<Canvas> {
     let meaning = "within each line, a change of S by ε can put an eigenvalue anywhere";
     canvas.title([FRAME.middle()[0], 44.0], meaning, TEXT + 1.0, WIDTH - 80.0, INK);
     let [real, imaginary] = [&found.real, &found.imaginary].map(|side| extent(side.iter().copied()));
-    let axes = Axes { frame: FRAME, x: Axis::linear("h_R·Re λ", real), y: Axis::linear("h_R·Im λ", imaginary) };
+    let [x, y] = axis_labels(&study.analysis);
+    let axes = Axes { frame: FRAME, x: Axis::linear(x, real), y: Axis::linear(y, imaginary) };
     axes.grid(&mut canvas);
-    canvas.line([axes.place(0.0, axes.y.low), axes.place(0.0, axes.y.high)], 1.0, GREY);
+    let circle = edge_of_stability(&mut canvas, &axes, &study.analysis);
     let floor = ROUNDING * extent(found.smallest.iter().copied())[1];
     let logarithms: Vec<f64> = found.smallest.iter().map(|value| value.max(floor).log10()).collect();
-    let levels = levels(found, &logarithms);
+    let levels = levels(found, &logarithms, &study.analysis);
     canvas.text([FRAME.right() + 22.0, FRAME.top + 10.0], symbols("ε"), TEXT + 2.0, Anchor::Start, INK);
     for (k, Level { logarithm, label }) in levels.iter().enumerate() {
         // The palest shades would not show as lines.
@@ -73,7 +77,7 @@ pub fn draw(study: &Study) -> Option<Canvas> {
     }
     let range = numerical_range(&mut canvas, &axes, &study.analysis.range, GREEN);
     let mut legend = eigenvalues(&mut canvas, &axes, &study.analysis);
-    legend.push(range);
+    legend.extend([range].into_iter().chain(circle));
     axes.frame(&mut canvas);
     canvas.legend([FRAME.middle()[0], FRAME.bottom() + 72.0], &legend);
     Some(canvas)

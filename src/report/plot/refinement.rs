@@ -13,7 +13,7 @@ pub fn draw(series: &[(String, Vec<&Study>)]) -> Canvas {
     let floor =
         largest(series.iter().flat_map(|(_, studies)| studies).map(|study| study.analysis.tolerance())).max(1e-16);
     let point = |study: &&Study| {
-        [study.scale.log10(), study.analysis.known_eigenvalues().next().unwrap_or_default().re.max(floor).log10()]
+        [study.spacing().log10(), study.analysis.largest_growth().unwrap_or_default().max(floor).log10()]
     };
     let setups: Vec<_> =
         series.iter().map(|(name, studies)| (&**name, phrases::without_size(&studies[0].case))).collect();
@@ -25,12 +25,13 @@ pub fn draw(series: &[(String, Vec<&Study>)]) -> Canvas {
     };
     let curves: Vec<Curve> = series.iter().zip(&own).map(curve).collect();
     let range = extent(curves.iter().flat_map(|curve| &curve.points).map(|point| point[1]));
-    let (mut canvas, axes) = curves::draw(
-        "Largest real part against the spacing",
-        &shared,
-        &curves,
-        Axis::logarithmic("largest h_R·Re λ", range),
-    );
+    let is_one_step = series.iter().all(|(_, studies)| studies[0].analysis.is_one_step());
+    let (title, label) = if is_one_step {
+        ("Growth per step against the spacing", "largest |λ| − 1")
+    } else {
+        ("Largest real part against the spacing", "largest h_R·Re λ")
+    };
+    let (mut canvas, axes) = curves::draw(title, &shared, &curves, Axis::logarithmic(label, range));
     if range[0] <= floor.log10() {
         let (from, to) = (axes.place(axes.x.low, floor.log10()), axes.place(axes.x.high, floor.log10()));
         canvas.dashed(from, to, 1.0, GREY);

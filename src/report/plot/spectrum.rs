@@ -1,6 +1,7 @@
 //! Scaled eigenvalues in the complex plane.
 
 use std::collections::HashSet;
+use std::f64::consts::PI;
 
 use num_complex::Complex64;
 use plotters::style::RGBColor;
@@ -11,6 +12,7 @@ use crate::analysis::time_step::integrator::Method;
 use crate::analysis::verdict::{Analysis, Verdict};
 
 use super::typeset::{self, number, symbols};
+use crate::report::terminal::deciding_figure;
 use crate::study::Study;
 use crate::study::phrases::{self, Contrast};
 
@@ -36,11 +38,18 @@ enum View {
     Whole(Overlay),
     /// Real parts of at most this size.
     Zoom(f64),
+    /// The edge of the unit circle rolled out, within this distance.
+    AlongCircle(f64),
 }
 
 /// The panels of one study: its whole spectrum, and a zoom if that hides what is flagged.
 fn views(study: &Study, overlay: Overlay) -> Vec<View> {
     let analysis = &study.analysis;
+    if analysis.is_one_step() {
+        let is_hidden = |&growth: &f64| analysis.is_flagged((1.0 + growth).into()) && growth < 2.0 * HARD_TO_SEE;
+        let zoom = analysis.largest_growth().filter(is_hidden).map(View::AlongCircle);
+        return [View::Whole(Overlay::Nothing)].into_iter().chain(zoom).collect();
+    }
     let [least, most] = extent(
         analysis
             .known_eigenvalues()
@@ -107,11 +116,39 @@ pub(super) fn numerical_range(canvas: &mut Canvas, axes: &Axes, corners: &[Compl
 
 /// The eigenvalues within the axes, and their entries in a legend.
 pub(super) fn eigenvalues(canvas: &mut Canvas, axes: &Axes, analysis: &Analysis) -> Vec<Entry> {
+    eigenvalues_at(canvas, axes, analysis, |z| z)
+}
+
+/// The labels of the real and the imaginary axis.
+pub(super) fn axis_labels(analysis: &Analysis) -> [&'static str; 2] {
+    if analysis.is_one_step() { ["Re λ", "Im λ"] } else { ["h_R·Re λ", "h_R·Im λ"] }
+}
+
+/// The line beyond which an eigenvalue grows. The unit circle has an entry in a legend.
+pub(super) fn edge_of_stability(canvas: &mut Canvas, axes: &Axes, analysis: &Analysis) -> Option<Entry> {
+    if !analysis.is_one_step() {
+        canvas.line([axes.place(0.0, axes.y.low), axes.place(0.0, axes.y.high)], 1.0, GREY);
+        return None;
+    }
+    let point = |degrees: i32| Complex64::cis(f64::from(degrees).to_radians());
+    for [from, to] in (0..360).step_by(2).map(|degrees| [point(degrees), point(degrees + 2)]) {
+        axes.clipped([from.re, from.im], [to.re, to.im]).into_iter().for_each(|ends| canvas.line(ends, 1.0, GREY));
+    }
+    Some(Entry { symbol: Symbol::Line, colour: GREY, label: "unit circle".into() })
+}
+
+/// `position` gives each eigenvalue's two coordinates.
+fn eigenvalues_at(
+    canvas: &mut Canvas,
+    axes: &Axes,
+    analysis: &Analysis,
+    position: fn(Complex64) -> Complex64,
+) -> Vec<Entry> {
     let mut legend = Vec::new();
     let others = if analysis.known_eigenvalues().any(|z| analysis.is_flagged(z)) { "others" } else { "eigenvalues" };
     for (flagged, symbol, colour, name) in [(false, Symbol::Dot, BLUE, others), (true, Symbol::Cross, RED, "growing")] {
         let values: Vec<Complex64> =
-            analysis.known_eigenvalues().filter(|&z| analysis.is_flagged(z) == flagged).collect();
+            analysis.known_eigenvalues().filter(|&z| analysis.is_flagged(z) == flagged).map(position).collect();
         let places = values.iter().filter(|z| axes.contains(z.re, z.im)).map(|z| axes.place(z.re, z.im));
         let mut drawn = HashSet::new();
         places
@@ -139,6 +176,9 @@ fn titles(studies: &[Study]) -> Contrast {
 /// Each study's range of one part of its eigenvalues: the common one, wherever it stays readable there.
 fn ranges(studies: &[Study], overlay: Overlay, part: fn(Complex64) -> f64) -> Vec<[f64; 2]> {
     let own = |study: &Study| {
+        if study.analysis.is_one_step() {
+            return [0.0; 2];
+        }
         let values = || study.analysis.known_eigenvalues().chain(region(study, overlay)).chain(range(study, overlay));
         let [low, high] = extent(values().map(part).chain([0.0]));
         // A spectrum on the axis, to rounding, is a line at any scale.
@@ -159,7 +199,8 @@ fn ranges(studies: &[Study], overlay: Overlay, part: fn(Complex64) -> f64) -> Ve
 
 /// The method whose region is drawn, and its Δt/h_R.
 fn method_and_step(study: &Study, overlay: Overlay) -> Option<(Method, f64)> {
-    let own = study.case.settings.method.clone().unwrap_or_default();
+    let own =
+        Some(study).filter(|study| !study.analysis.is_one_step())?.case.settings.method.clone().unwrap_or_default();
     let (method, given) = match overlay {
         Overlay::Nothing => return None,
         Overlay::Rk4 => (Method::default(), None),
@@ -188,13 +229,15 @@ fn panel(canvas: &mut Canvas, cell: Rect, study: &Study, view: &View, [real, ima
     let overlay = if let View::Whole(overlay) = view { *overlay } else { Overlay::Nothing };
     let edge = region(study, overlay);
     let real = if let View::Zoom(size) = view { [-size, *size] } else { real };
-    let axes = Axes {
-        frame: Rect { left: cell.left + 78.0, top: cell.top + 58.0, width: WIDTH - 102.0, height: HEIGHT - 148.0 },
-        x: Axis::linear("h_R·Re λ", padded(real)),
-        y: Axis::linear("h_R·Im λ", padded(imaginary)),
-    };
+    let frame = Rect { left: cell.left + 78.0, top: cell.top + 58.0, width: WIDTH - 102.0, height: HEIGHT - 148.0 };
+    if analysis.is_one_step() {
+        let legend = around_circle(canvas, frame, analysis, view);
+        return canvas.legend([cell.middle()[0] + 14.0, cell.bottom() - 20.0], &legend);
+    }
+    let [x, y] = axis_labels(analysis);
+    let axes = Axes { frame, x: Axis::linear(x, padded(real)), y: Axis::linear(y, padded(imaginary)) };
     axes.grid(canvas);
-    canvas.line([axes.place(0.0, axes.y.low), axes.place(0.0, axes.y.high)], 1.0, GREY);
+    edge_of_stability(canvas, &axes, analysis);
     let mut legend = eigenvalues(canvas, &axes, analysis);
     if !edge.is_empty() {
         let entry = numerical_range(canvas, &axes, &analysis.range, PURPLE);
@@ -217,12 +260,40 @@ fn panel(canvas: &mut Canvas, cell: Rect, study: &Study, view: &View, [real, ima
     canvas.legend([cell.middle()[0] + 14.0, cell.bottom() - 20.0], &legend);
 }
 
+/// The panel of a one-step scheme, and its legend.
+fn around_circle(canvas: &mut Canvas, frame: Rect, analysis: &Analysis, view: &View) -> Vec<Entry> {
+    let (axes, position): (_, fn(Complex64) -> Complex64) = if let View::AlongCircle(size) = *view {
+        let (x, y) = (Axis::linear("|λ| − 1", padded([-size, size])), Axis::linear("arg λ", padded([-PI, PI])));
+        (Axes { frame, x, y }, |z| Complex64::new(z.norm() - 1.0, z.arg()))
+    } else {
+        // Both axes have one scale, so that the circle is round.
+        let half = padded([0.0, 1.0 + analysis.largest_growth().unwrap_or(0.0).max(0.0)])[1];
+        let ([x, y], wider) = (axis_labels(analysis), half * frame.width / frame.height);
+        (Axes { frame, x: Axis::linear(x, [-wider, wider]), y: Axis::linear(y, [-half, half]) }, |z| z)
+    };
+    axes.grid(canvas);
+    let circle = if matches!(view, View::Whole(_)) {
+        edge_of_stability(canvas, &axes, analysis)
+    } else {
+        canvas.line([axes.place(0.0, axes.y.low), axes.place(0.0, axes.y.high)], 1.0, GREY);
+        None
+    };
+    let legend = eigenvalues_at(canvas, &axes, analysis, position);
+    axes.frame(canvas);
+    legend.into_iter().chain(circle).collect()
+}
+
 /// What sets a panel apart, and what was found.
 fn heading(canvas: &mut Canvas, cell: Rect, study: &Study, view: &View, own: &[String]) {
     let (analysis, centre, room) = (&study.analysis, cell.middle()[0] + 27.0, WIDTH - 70.0);
     let finding = match (view, analysis.known_eigenvalues().next()) {
         (View::Zoom(_), _) => "zoom on the imaginary axis".into(),
+        (View::AlongCircle(_), _) => "zoom on the unit circle".into(),
         (_, None) => analysis.verdict().to_string(),
+        _ if analysis.is_one_step() => match deciding_figure(study) {
+            Some((name, figure)) => format!("{}: {name} {}", analysis.verdict(), figure.replace('-', "−")),
+            None => analysis.verdict().to_string(),
+        },
         (_, Some(z)) if analysis.was_searched() => {
             format!("{}: a mode with h_R·Re λ = {}", analysis.verdict(), number(z.re))
         }

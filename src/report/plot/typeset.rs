@@ -22,7 +22,11 @@ pub fn runs(text: &str) -> impl Iterator<Item = (&str, bool)> {
 /// The phrases of a setup as one line. Only an equation among them is all ours.
 pub fn line(phrases: &[String]) -> String {
     let set = |phrase: &String| {
-        if phrase.starts_with("w_t = M") || phrase.starts_with("u_tt = M") { symbols(phrase) } else { phrase.clone() }
+        if ["w_t = M", "u_tt = M"].iter().any(|start| phrase.trim_start_matches("B ").starts_with(start)) {
+            symbols(phrase)
+        } else {
+            phrase.clone()
+        }
     };
     phrases.iter().map(set).collect::<Vec<_>>().join(", ")
 }

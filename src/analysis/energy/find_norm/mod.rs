@@ -5,6 +5,9 @@ mod conservation;
 mod links;
 mod pairs;
 mod parts;
+mod theta;
+
+use std::borrow::Cow;
 
 use self::conservation::{join_by_conservation, weights_from_outflow};
 use self::links::join_by_links;
@@ -12,9 +15,10 @@ use self::pairs::{Joining, Pair, collect_pairs, join_along, join_by_votes};
 use self::parts::Parts;
 use super::{Energy, Estimate, Rate, estimate_energy};
 use crate::algebra::field::Field;
-use crate::algebra::{largest, least};
+use crate::algebra::{Sparse, largest, least};
 use crate::analysis::operator::equation::EnergyKind;
 use crate::analysis::operator::error_model::NormRounding;
+use crate::analysis::operator::mass::Mass;
 use crate::analysis::operator::{NormSource, Operator};
 
 /// In a found norm with a wider spread, a solution could grow a hundredfold unseen.
@@ -60,8 +64,9 @@ pub struct Proof {
 
 #[derive(Clone, Copy, Debug)]
 pub struct FoundNorm {
-    /// The largest weight over the least.
+    /// The largest weight over the least. For a norm that is not diagonal, about its condition number.
     pub spread: f64,
+    pub is_diagonal: bool,
     /// Where the user's own norm differs most from it.
     pub slip: Option<Slip>,
 }
@@ -75,6 +80,12 @@ pub struct Slip {
 }
 
 impl FoundNorm {
+    fn describe(operator: &Operator, slip: Option<Slip>) -> Self {
+        let of_weights = largest(operator.norm.iter().copied()) / least(operator.norm.iter().copied());
+        let of_rest = operator.full_norm.as_ref().map_or(1.0, |norm| norm.matrix.norm() / norm.least);
+        Self { spread: of_weights * of_rest, is_diagonal: operator.full_norm.is_none(), slip }
+    }
+
     /// Whether growth and time steps may be measured in it.
     pub fn can_measure(self) -> bool {
         self.spread <= WIDEST_MEASURING
@@ -83,6 +94,8 @@ impl FoundNorm {
 
 struct Guesser<'a> {
     operator: &'a Operator,
+    /// M, or what one step adds.
+    matrix: Cow<'a, Sparse>,
     pairs: Vec<Pair>,
     /// What the pairs that must be symmetric or skew have joined.
     certain: Parts,
@@ -96,11 +109,46 @@ fn relative_rounding(operator: &Operator) -> f64 {
 
 /// The first norm of a narrow spread that proves the estimate, or else the narrowest one that does.
 pub fn find_norm(operator: &Operator) -> Option<Proof> {
+    as_theta_method(operator).or_else(|| guess_and_prove(operator))
+}
+
+/// The proof for an implicit scheme that is a θ-method.
+pub fn as_theta_method(operator: &Operator) -> Option<Proof> {
+    if !operator.equation.is_one_step() {
+        return None;
+    }
+    let proved = |system: Operator| {
+        let energy = estimate_energy(&system, None, Rate::IfItHolds);
+        if energy.is_final(&system) {
+            Some((system, energy))
+        } else {
+            guess_and_prove(&system).map(|proof| (proof.operator, proof.energy))
+        }
+    };
+    let (Operator { norm, full_norm, .. }, energy) = theta::semi_discrete(operator).find_map(proved)?;
+    let mass = operator.mass.clone().map(|mass| Mass { is_norm: false, ..mass });
+    let operator =
+        Operator { norm, full_norm, norm_rounding: None, norm_source: NormSource::Found, mass, ..operator.clone() };
+    Some(Proof { found: FoundNorm::describe(&operator, None), operator, energy })
+}
+
+fn guess_and_prove(operator: &Operator) -> Option<Proof> {
     let is_wave = operator.equation.energy() == EnergyKind::KineticAndPotential;
-    let pairs = collect_pairs(&operator.matrix, operator.field);
+    let mass = operator.full_mass().map(|mass| &mass.rows.matrix);
+    let matrix = if operator.equation.is_one_step() {
+        Cow::Owned(operator.matrix.minus(mass.unwrap_or(&Sparse::identity(operator.norm.len()))))
+    } else {
+        Cow::Borrowed(&operator.matrix)
+    };
     let tolerance = AGREEMENT.max(ROUNDINGS_TO_AGREE * relative_rounding(operator));
     let mut certain = Parts::new(operator.unknowns());
-    if join_along(&mut certain, &pairs, |pair| is_wave || pair.is_undamped) > HOPELESS * tolerance {
+    // The norm is to be the weights times the mass, and must be symmetric.
+    let of_mass = mass.map_or(0.0, |mass| join_along(&mut certain, &collect_pairs(mass, operator.field), |_| true));
+    if certain.count == 1 && mass.is_some() && operator.norm_source == NormSource::Mass {
+        return None;
+    }
+    let pairs = collect_pairs(&matrix, operator.field);
+    if of_mass.max(join_along(&mut certain, &pairs, |pair| is_wave || pair.is_undamped)) > HOPELESS * tolerance {
         return None;
     }
     let recipes: &[Recipe] = if is_wave {
@@ -110,7 +158,7 @@ pub fn find_norm(operator: &Operator) -> Option<Proof> {
     } else {
         &[Recipe::AllPairs, Recipe::EqualPairs, Recipe::Outflow]
     };
-    let guesser = Guesser { operator, pairs, certain, tolerance };
+    let guesser = Guesser { operator, matrix, pairs, certain, tolerance };
     let (mut best, mut tried): (Option<Proof>, Vec<Vec<f64>>) = (None, Vec::new());
     for &recipe in recipes {
         let Some(weights) = guesser.guess(recipe) else { continue };
@@ -119,7 +167,7 @@ pub fn find_norm(operator: &Operator) -> Option<Proof> {
         if !is_usable || tried.contains(&weights) || best.as_ref().is_some_and(|best| best.found.spread <= spread) {
             continue;
         }
-        best = prove(operator, &weights, spread).or(best);
+        best = prove(operator, &weights).or(best);
         if best.as_ref().is_some_and(|best| best.found.can_measure()) {
             break;
         }
@@ -130,7 +178,7 @@ pub fn find_norm(operator: &Operator) -> Option<Proof> {
 
 impl Guesser<'_> {
     fn guess(&self, recipe: Recipe) -> Option<Vec<f64>> {
-        let (Operator { matrix, field, .. }, pairs, tolerance) = (self.operator, &self.pairs, self.tolerance);
+        let (matrix, field, pairs, tolerance) = (&*self.matrix, self.operator.field, &self.pairs, self.tolerance);
         let mut parts = self.certain.clone();
         let vote = |parts: &mut Parts, voting: fn(&Pair) -> bool, joining: Joining| {
             (parts.count <= MOST_VOTING_PARTS).then(|| join_by_votes(parts, pairs, voting, joining, tolerance))
@@ -139,7 +187,7 @@ impl Guesser<'_> {
             Recipe::Undamped => vote(&mut parts, |pair| pair.is_skew, Joining::Embedded)?,
             Recipe::Links => {
                 vote(&mut parts, |pair| pair.is_skew, Joining::Embedded)?;
-                join_by_links(&mut parts, matrix, *field)?;
+                join_by_links(&mut parts, matrix, field)?;
             }
             Recipe::Votes => vote(&mut parts, |_| true, Joining::All)?,
             Recipe::EqualPairs => {
@@ -149,13 +197,13 @@ impl Guesser<'_> {
             Recipe::AllPairs => {
                 join_along(&mut parts, pairs, |_| true);
                 if let Some(damping) = self.operator.equation.damping() {
-                    join_along(&mut parts, &collect_pairs(&damping.matrix, *field), |_| true);
+                    join_along(&mut parts, &collect_pairs(&damping.matrix, field), |_| true);
                 }
             }
-            Recipe::Outflow if *field == Field::Complex || matrix.rows() > LONGEST_LINE => return None,
+            Recipe::Outflow if field == Field::Complex || matrix.rows() > LONGEST_LINE => return None,
             Recipe::Outflow => return weights_from_outflow(matrix).map(|weights| self.levelled(weights, |_| 0)),
         }
-        join_by_conservation(&mut parts, matrix, *field, tolerance);
+        join_by_conservation(&mut parts, matrix, field, tolerance);
         let members = parts.members();
         Some(self.levelled(members.iter().map(|member| member.weight).collect(), |unknown| members[unknown].root))
     }
@@ -175,7 +223,7 @@ impl Guesser<'_> {
     }
 }
 
-fn prove(original: &Operator, weights: &[f64], spread: f64) -> Option<Proof> {
+fn prove(original: &Operator, weights: &[f64]) -> Option<Proof> {
     let width = original.field.width();
     let norm: Vec<f64> = weights.iter().flat_map(|&weight| std::iter::repeat_n(weight, width)).collect();
     let share = ROUNDINGS_IN_WEIGHT * relative_rounding(original);
@@ -183,20 +231,23 @@ fn prove(original: &Operator, weights: &[f64], spread: f64) -> Option<Proof> {
         .precision()
         .filter(|_| share > 0.0)
         .map(|precision| NormRounding { precision, shares: vec![share; norm.len()] });
-    let operator =
-        Operator { norm, norm_rounding, full_norm: None, norm_source: NormSource::Found, ..original.clone() };
+    let mut operator = original.in_diagonal_norm(norm, NormSource::Found)?;
+    if operator.full_norm.is_none() {
+        operator.norm_rounding = norm_rounding;
+    }
     operator.refuse_extreme_size().ok()?;
     let energy = estimate_energy(&operator, None, Rate::IfItHolds);
     if energy.estimate > Estimate::Excused {
         return None;
     }
     let slips = weights.iter().enumerate().map(|(unknown, &found)| Slip {
-        unknown,
+        unknown: original.given_number(unknown),
         given: original.norm[unknown * width],
         found,
     });
     let distance = |slip: &Slip| (slip.given / slip.found).ln().abs();
-    let is_comparable = original.norm_source == NormSource::Given && original.full_norm.is_none();
+    let is_comparable =
+        original.norm_source == NormSource::Given && original.full_norm.is_none() && operator.full_norm.is_none();
     let slip = if is_comparable { slips.max_by(|a, b| distance(a).total_cmp(&distance(b))) } else { None };
-    Some(Proof { operator, energy, found: FoundNorm { spread, slip } })
+    Some(Proof { found: FoundNorm::describe(&operator, slip), operator, energy })
 }

@@ -1,0 +1,271 @@
+//! Rows of the mass that are zero. Each is a constraint C w = 0, and stands for an infinite eigenvalue.
+//!
+//! Each constraint gives one unknown in terms of the others, so w = Z y. The other rows of the equation,
+//! times Z, then have the finite eigenvalues and no others.
+
+use std::collections::BTreeSet;
+
+use faer::Mat;
+use num_complex::Complex64;
+use petgraph::unionfind::UnionFind;
+
+use super::error_model::{Coefficient, ROUNDING, Rounding};
+use crate::algebra::field::{self, Field};
+use crate::algebra::precision::Precision;
+use crate::algebra::{Sparse, largest};
+use crate::error::{Error, Result};
+
+/// The most constraints that are solved together, and the most entries of their full matrix.
+const MOST_COUPLED: usize = 1500;
+const MOST_COUPLED_ENTRIES: usize = 5_000_000;
+/// A constraint gives its own unknown if that has this share of its largest entry. A symmetric M then stays symmetric.
+const OWN_PIVOT: f64 = 0.01;
+/// A constraint of which less than this share is left repeats the others.
+const DEPENDENT: f64 = 1e-11;
+/// A row of the mass is only rounding if its entries are below this share of their columns, and M's row is
+/// so many times less small.
+const ROUNDING_ROW: f64 = 1e-15;
+const LESS_SMALL: f64 = 1e8;
+
+/// How the unknowns that are left stand for the user's.
+#[derive(Clone, Debug)]
+pub struct Elimination {
+    /// The rows that are no constraints.
+    rows: Vec<usize>,
+    /// The user's number of each unknown that is left, in the real form.
+    pub kept: Vec<usize>,
+    /// Z
+    pub lift: Coefficient,
+}
+
+impl Elimination {
+    /// A matrix of the equation, for the unknowns that are left.
+    pub fn reduce(&self, part: &Coefficient) -> Coefficient {
+        let rows = |matrix: &Sparse| {
+            Sparse::from_rows(matrix.columns(), self.rows.iter().map(|&i| matrix.row(i).map(|(j, &value)| (j, value))))
+        };
+        part.rearranged(rows).times(&self.lift)
+    }
+}
+
+/// M with its errors, by the user's unknowns.
+struct Entries {
+    parts: [Sparse; 2],
+    sizes: Sparse,
+    errors: Option<Sparse>,
+}
+
+/// One entry of Z, and a bound on its error.
+struct Dependence {
+    unknown: usize,
+    on: usize,
+    factor: Complex64,
+    error: f64,
+}
+
+fn sizes_by_unknown(matrix: &Sparse, field: Field) -> Sparse {
+    if field == Field::Real { matrix.magnitudes() } else { field::moduli(&field::parts(matrix)) }
+}
+
+fn singular_pencil(row: usize) -> Error {
+    Error::new(
+        format!(
+            "the pencil is singular: row {} of the mass is zero, and that row of the matrix is zero or repeats other constraints",
+            row + 1
+        ),
+        "take that row and its unknown out, or give it a condition of its own",
+    )
+}
+
+/// Such a row would give a huge eigenvalue, whose sign is chance.
+fn refuse_rounding_rows(matrix: &Sparse, mass: &Sparse) -> Result<()> {
+    let shares = |sizes: &Sparse| -> Vec<f64> {
+        let columns = sizes.transposed();
+        let most: Vec<f64> = (0..columns.rows()).map(|j| largest(columns.row(j).map(|entry| *entry.1))).collect();
+        (0..sizes.rows()).map(|i| largest(sizes.row(i).map(|(j, size)| size / most[j]))).collect()
+    };
+    let (of_mass, of_matrix) = (shares(mass), shares(matrix));
+    let is_rounding = |&i: &usize| of_mass[i] > 0.0 && of_mass[i] < ROUNDING_ROW.min(of_matrix[i] / LESS_SMALL);
+    match (0..mass.rows()).find(is_rounding) {
+        Some(i) => Err(Error::new(
+            format!("row {} of the mass holds nothing but rounding", i + 1),
+            "set it to zero if it is a constraint, or else scale that row of the equation up",
+        )),
+        None => Ok(()),
+    }
+}
+
+/// `None` if no row of the mass is zero.
+pub fn eliminate(
+    main: &Coefficient,
+    damping: Option<&Coefficient>,
+    mass: &Sparse,
+    field: Field,
+) -> Result<Option<Elimination>> {
+    let (sizes, mass) = (sizes_by_unknown(&main.matrix, field), sizes_by_unknown(mass, field));
+    refuse_rounding_rows(&sizes, &mass)?;
+    let count = mass.rows();
+    let (constraints, equations): (Vec<usize>, Vec<usize>) = (0..count).partition(|&i| mass.row(i).len() == 0);
+    if constraints.is_empty() {
+        return Ok(None);
+    } else if equations.is_empty() {
+        return Err(Error::new("every entry of the mass is zero", "check the file, or leave the mass out"));
+    }
+    let is_damped = |&&i: &&usize| damping.is_some_and(|damping| damping.matrix.row(i * field.width()).len() > 0);
+    if let Some(i) = constraints.iter().find(is_damped) {
+        return Err(Error::new(
+            format!("row {} of the mass is zero, but that of the damping is not", i + 1),
+            "set it to zero too if it is a constraint, or else write the system in first-order form",
+        ));
+    }
+    refuse_saddle_point(&sizes, &mass, &constraints)?;
+
+    // The unknown that each constraint gives. Most fix one at zero, and need no solving.
+    let (mut pivots, mut is_given, mut coupled) = (Vec::new(), vec![false; count], Vec::new());
+    for &row in &constraints {
+        match sizes.row_slices(row).0 {
+            [] => return Err(singular_pencil(row)),
+            &[only] if is_given[only as usize] => return Err(singular_pencil(row)),
+            &[only] => {
+                is_given[only as usize] = true;
+                pivots.push(only as usize);
+            }
+            _ => coupled.push(row),
+        }
+    }
+    let parts =
+        if field == Field::Real { [main.matrix.clone(), Sparse::zero(count)] } else { field::parts(&main.matrix) };
+    let errors = main.rounding.as_ref().map(|input| sizes_by_unknown(&input.bounds, field));
+    let entries = Entries { parts, sizes, errors };
+    let mut dependences = Vec::new();
+    for group in connected(&coupled, &entries.sizes, &is_given) {
+        pivots.extend(solve_group(&group, &entries, &is_given, &mut dependences)?);
+    }
+    pivots.iter().for_each(|&pivot| is_given[pivot] = true);
+
+    // An equation keeps its own unknown, or else takes that of a constraint which gave another.
+    let mut freed = constraints.iter().copied().filter(|&row| !is_given[row]);
+    let kept: Vec<usize> =
+        equations.iter().filter_map(|&row| if is_given[row] { freed.next() } else { Some(row) }).collect();
+    let mut places = vec![0; count];
+    kept.iter().enumerate().for_each(|(place, &unknown)| places[unknown] = place);
+    let part = |of: fn(&Dependence) -> f64, own: f64| {
+        let identity = kept.iter().enumerate().map(|(place, &unknown)| (unknown, place, own));
+        let others = dependences.iter().map(|entry| (entry.unknown, places[entry.on], of(entry)));
+        Sparse::from_entries(count, kept.len(), identity.chain(others))
+    };
+    let errors = part(|entry| entry.error, 0.0);
+    let rounding = (!dependences.is_empty()).then(|| Rounding {
+        precision: main.rounding.as_ref().map_or(Precision::DOUBLE, |input| input.precision),
+        bounds: field.join(errors.clone(), Some(&errors)).magnitudes(),
+    });
+    let matrix = field.join(part(|entry| entry.factor.re, 1.0), Some(&part(|entry| entry.factor.im, 0.0)));
+    let real_form =
+        |unknowns: &[usize]| unknowns.iter().flat_map(|i| i * field.width()..(i + 1) * field.width()).collect();
+    Ok(Some(Elimination {
+        rows: real_form(&equations),
+        kept: real_form(&kept),
+        lift: Coefficient { matrix, rounding },
+    }))
+}
+
+/// A multiplier has no time derivative, and no constraint gives it.
+fn refuse_saddle_point(matrix: &Sparse, mass: &Sparse, constraints: &[usize]) -> Result<()> {
+    let mut is_determined = vec![false; mass.rows()];
+    let in_constraints = constraints.iter().flat_map(|&row| matrix.row(row)).map(|entry| entry.0);
+    mass.entries().map(|entry| entry.1).chain(in_constraints).for_each(|j| is_determined[j] = true);
+    let empty = constraints.iter().find(|&&row| matrix.row(row).len() == 0);
+    match (is_determined.iter().position(|is_determined| !is_determined), empty) {
+        (_, Some(&row)) => Err(singular_pencil(row)),
+        (Some(j), None) => Err(Error::new(
+            format!(
+                "this is a saddle point: unknown {} has no time derivative and appears in no constraint, as a pressure or another multiplier does",
+                j + 1
+            ),
+            "pass Zᴴ M Z and Zᴴ B Z for a basis Z of the states that meet the constraints, or add a small penalty on the pressure to its rows of M",
+        )),
+        (None, None) => Ok(()),
+    }
+}
+
+/// The sets of constraints that share unknowns, other than those which are fixed.
+fn connected(constraints: &[usize], matrix: &Sparse, is_fixed: &[bool]) -> Vec<Vec<usize>> {
+    let (count, mut sets) = (matrix.rows(), UnionFind::new(2 * matrix.rows()));
+    for &row in constraints {
+        for (j, _) in matrix.row(row).filter(|entry| !is_fixed[entry.0]) {
+            sets.union(row, count + j);
+        }
+    }
+    let (labels, mut sorted) = (sets.into_labeling(), constraints.to_vec());
+    sorted.sort_by_key(|&row| labels[row]);
+    sorted.chunk_by(|&a, &b| labels[a] == labels[b]).map(<[usize]>::to_vec).collect()
+}
+
+/// Gauss–Jordan elimination on one set of constraints. Gives the unknown that each was solved for.
+fn solve_group(
+    rows: &[usize],
+    entries: &Entries,
+    is_fixed: &[bool],
+    found: &mut Vec<Dependence>,
+) -> Result<Vec<usize>> {
+    let read = rows.iter().flat_map(|&row| entries.sizes.row(row)).map(|entry| entry.0).filter(|&j| !is_fixed[j]);
+    let columns = Vec::from_iter(BTreeSet::from_iter(read));
+    let (height, width) = (rows.len(), columns.len());
+    if height > MOST_COUPLED || height * width > MOST_COUPLED_ENTRIES {
+        return Err(Error::new(
+            format!(
+                "{height} constraints on {width} unknowns depend on each other, past the limit of {MOST_COUPLED} constraints and {MOST_COUPLED_ENTRIES} entries"
+            ),
+            "eliminate them in your own code, or use a smaller grid",
+        ));
+    }
+    let units: Vec<f64> = columns.iter().map(|&j| largest(rows.iter().map(|&row| entries.sizes.at(row, j)))).collect();
+    // Each row of the table is a constraint in these units, and then the same row of the identity.
+    let line = |(k, &row): (usize, &usize)| -> Vec<Complex64> {
+        let entry = |(&j, unit): (&usize, &f64)| {
+            Complex64::new(entries.parts[0].at(row, j), entries.parts[1].at(row, j)) / unit
+        };
+        columns.iter().zip(&units).map(entry).chain((0..height).map(|other| f64::from(other == k).into())).collect()
+    };
+    let mut table: Vec<Vec<Complex64>> = rows.iter().enumerate().map(line).collect();
+    let first_sizes: Vec<f64> = table.iter().map(|line| largest(line[..width].iter().map(|z| z.norm()))).collect();
+    let mut pivots = Vec::new();
+    for k in 0..height {
+        let size = |place: usize| table[k][place].norm();
+        let best = (0..width)
+            .max_by(|&a, &b| size(a).total_cmp(&size(b)))
+            .filter(|&best| size(best) > DEPENDENT * first_sizes[k]);
+        let best = best.ok_or_else(|| singular_pencil(rows[k]))?;
+        let pivot =
+            columns.binary_search(&rows[k]).ok().filter(|&own| size(own) >= OWN_PIVOT * size(best)).unwrap_or(best);
+        let inverse = table[k][pivot].finv();
+        let mut own: Vec<Complex64> = table[k].iter().map(|entry| entry * inverse).collect();
+        own[pivot] = Complex64::ONE;
+        for line in table.iter_mut().filter(|line| line[pivot] != Complex64::ZERO) {
+            let factor = line[pivot];
+            line.iter_mut().zip(&own).for_each(|(entry, own)| *entry -= factor * own);
+        }
+        table[k] = own;
+        pivots.push(pivot);
+    }
+
+    // An error δC of the constraints changes Z by the inverse of their pivots' columns, times δC Z.
+    let free: Vec<usize> = (0..width).filter(|place| !pivots.contains(place)).collect();
+    let error = |k: usize, place: usize| {
+        let (row, column) = (rows[k], columns[place]);
+        let of_input = entries.errors.as_ref().map_or(0.0, |errors| errors.at(row, column));
+        (ROUNDING * entries.sizes.at(row, column) + of_input) / units[place]
+    };
+    let sizes = Mat::from_fn(height, free.len(), |k, j| table[k][free[j]].norm());
+    let residual = Mat::from_fn(height, height, |k, j| error(k, pivots[j])) * sizes
+        + Mat::from_fn(height, free.len(), |k, j| error(k, free[j]));
+    let errors = Mat::from_fn(height, height, |k, j| table[k][width + j].norm()) * residual;
+    for (k, &pivot) in pivots.iter().enumerate() {
+        for (j, &place) in free.iter().enumerate().filter(|&(j, _)| errors[(k, j)] > 0.0) {
+            let unit = units[place] / units[pivot];
+            let (factor, error) = (-table[k][place] * unit, errors[(k, j)] * unit);
+            found.push(Dependence { unknown: columns[pivot], on: columns[place], factor, error });
+        }
+    }
+    Ok(pivots.into_iter().map(|pivot| columns[pivot]).collect())
+}

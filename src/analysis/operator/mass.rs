@@ -1,0 +1,177 @@
+//! A mass B on the left side of the equation.
+//!
+//! Every row of the equation is divided by B's diagonal entry. A diagonal mass is then the identity, and
+//! M has the units and the scaling that it would have without one.
+
+use num_complex::Complex64;
+
+use super::equation::Equation;
+use super::error_model::{Coefficient, Rounding};
+use super::full_norm::FullNorm;
+use super::solved::{self, MOST_SOLVED, Split};
+use super::{NormSource, Operator};
+use crate::algebra::divisor::condition_number;
+use crate::algebra::field::Field;
+use crate::algebra::precision::Precision;
+use crate::algebra::{Sparse, largest};
+use crate::error::{Error, Result};
+
+/// Past this condition number, the rounding of a mass could make it singular.
+const SINGULAR: f64 = 1e12;
+/// With fewer digits than these, a mass that misses its transpose by its rounding may really be unsymmetric.
+const FEWEST_SYMMETRIC_DIGITS: u32 = 6;
+/// Up to this size it costs nothing to solve with the mass.
+const TRIFLING_SIZE: usize = 1000;
+/// Below this least eigenvalue of B Bᵀ, the rounding of that product would blur an energy estimate.
+const SOFTEST_SQUARE: f64 = 1e-6;
+/// A row with more entries than this makes B Bᵀ too full.
+const LONGEST_SQUARED_ROW: usize = 300;
+
+#[derive(Clone, Debug)]
+pub struct Mass {
+    /// B, with its rows divided.
+    pub rows: Coefficient,
+    /// The size of what each row was divided by.
+    pub divisors: Vec<f64>,
+    /// Whether W is the diagonal `norm` times these rows.
+    pub is_norm: bool,
+}
+
+impl Mass {
+    pub fn is_diagonal(&self) -> bool {
+        self.rows.matrix.entries().all(|(i, j, _)| i == j)
+    }
+}
+
+/// What each row is divided by: its diagonal entry, or its largest one where that is zero.
+fn row_divisors(mass: &Sparse, field: Field) -> Vec<Complex64> {
+    let divisor = |row: usize| {
+        let imaginary = if field == Field::Complex { mass.at(row + 1, row) } else { 0.0 };
+        let diagonal = Complex64::new(mass.at(row, row), imaginary);
+        if diagonal == Complex64::ZERO { largest(mass.row(row).map(|(_, value)| value.abs())).into() } else { diagonal }
+    };
+    (0..mass.rows()).step_by(field.width()).map(divisor).collect()
+}
+
+impl Operator {
+    /// This operator with a `mass` that has no row of zeros. Unless the operator has a norm of its own, a
+    /// mass that is Hermitian and positive definite becomes the norm.
+    pub fn with_mass(self, mass: &Coefficient) -> Result<Self> {
+        let (field, width) = (self.field, self.field.width());
+        let divisors = row_divisors(&mass.matrix, field);
+        if divisors.iter().any(|divisor| !divisor.finv().is_finite()) {
+            return Err(singular());
+        }
+        let part = |of: fn(Complex64) -> f64| Sparse::diagonal(divisors.iter().map(|divisor| of(divisor.finv())));
+        let dividing = Coefficient { matrix: field.join(part(|z| z.re), Some(&part(|z| z.im))), rounding: None };
+        let mut rows = dividing.times(mass);
+        let exact = |i: usize| {
+            let has_diagonal = rows.matrix.at(i, i) != 0.0;
+            let others = rows.matrix.row(i).filter(move |&(j, _)| j == i || j / width != i / width);
+            others.map(move |(j, &value)| (j, if j == i && has_diagonal { 1.0 } else { value }))
+        };
+        rows.matrix = Sparse::from_rows(rows.matrix.columns(), (0..rows.matrix.rows()).map(exact));
+        let sizes = divisors.iter().flat_map(|divisor| std::iter::repeat_n(divisor.norm(), width)).collect();
+        let mass = Mass { rows, divisors: sizes, is_norm: false };
+        let Coefficient { matrix, rounding } = dividing.times(&self.main_coefficient());
+        let equation =
+            self.equation.damping().map_or(self.equation.clone(), |own| Equation::DampedWave(dividing.times(own)));
+        let weights = mass.divisors.clone();
+        let operator = Self { matrix, rounding, equation, mass: Some(mass), ..self };
+
+        let is_positive =
+            divisors.iter().all(|divisor| divisor.re > 0.0 && divisor.im.abs() <= f64::EPSILON * divisor.re);
+        if operator.norm_source == NormSource::Identity
+            && is_positive
+            && let Some(weighed) = operator.in_diagonal_norm(weights, NormSource::Mass)
+        {
+            return Ok(weighed);
+        }
+        match operator.full_mass() {
+            Some(mass) if condition_number(&mass.rows.matrix)? > SINGULAR => Err(singular()),
+            _ => Ok(operator),
+        }
+    }
+
+    /// The mass, unless it is diagonal.
+    pub fn full_mass(&self) -> Option<&Mass> {
+        self.mass.as_ref().filter(|mass| !mass.is_diagonal())
+    }
+
+    /// Whether there is a mass that is neither diagonal nor the norm, so that W B⁻¹ M is not sparse.
+    pub fn has_foreign_mass(&self) -> bool {
+        self.full_mass().is_some_and(|mass| !mass.is_norm)
+    }
+
+    /// This operator with these weights as its norm, or with them times its mass. `None` if that is no norm.
+    pub fn in_diagonal_norm(&self, weights: Vec<f64>, norm_source: NormSource) -> Option<Self> {
+        let full_norm = match self.full_mass() {
+            None => None,
+            Some(Mass { rows, .. }) => {
+                let has_digits =
+                    |input: &&Rounding| input.can_excuse() && input.precision.digits() >= Some(FEWEST_SYMMETRIC_DIGITS);
+                let precision =
+                    rows.rounding.as_ref().filter(has_digits).map_or(Precision::DOUBLE, |input| input.precision);
+                let norm = rows.matrix.map(|i, _, value| weights[i] * value);
+                Some(FullNorm::definite(&norm, &weights, precision)?)
+            }
+        };
+        let mass = self.mass.clone().map(|mass| Mass { is_norm: true, ..mass });
+        Some(Self { norm: weights, full_norm, norm_rounding: None, norm_source, mass, ..self.clone() })
+    }
+
+    /// For an operator with a foreign mass: one with the same solutions and the same energy, whose mass is
+    /// gone or is its norm. `None` if it is too large for that.
+    pub fn without_foreign_mass(&self) -> Option<Self> {
+        let size = self.norm.len();
+        let substituted = if size > TRIFLING_SIZE && self.full_norm.is_none() { self.substituted() } else { None };
+        substituted.or_else(|| (size <= MOST_SOLVED).then(|| self.solved().ok()).flatten())
+    }
+
+    /// In the scaled unknowns, w = Bᵀ z turns the equation into B Bᵀ z_t = M Bᵀ z. Its mass gives z the length of w.
+    fn substituted(&self) -> Option<Self> {
+        let main = self.main_term();
+        let scaled = |part: &Coefficient| part.rearranged(|matrix| main.beside(matrix, None, 1.0).scaled());
+        let mass = scaled(&self.mass.as_ref()?.rows);
+        let transposed = mass.rearranged(Sparse::transposed);
+        if (0..self.norm.len()).any(|i| transposed.matrix.row(i).len() > LONGEST_SQUARED_ROW) {
+            return None;
+        }
+        let substitute = |part: &Coefficient| scaled(part).times(&transposed);
+        let Coefficient { matrix, rounding } = substitute(&self.main_coefficient());
+        let equation =
+            self.equation.damping().map_or(self.equation.clone(), |own| Equation::DampedWave(substitute(own)));
+        let plain = Self::new(matrix, vec![1.0; self.norm.len()], self.scale);
+        let bare = Self { rounding, equation, field: self.field, norm_source: NormSource::Identity, ..plain };
+        let found = bare.with_mass(&mass.times(&transposed)).ok()?;
+        found.full_norm.as_ref().is_some_and(|norm| norm.least >= SOFTEST_SQUARE).then_some(found)
+    }
+
+    /// With B⁻¹ M and B⁻¹ E as full matrices.
+    fn solved(&self) -> Result<Self> {
+        let solve = |part: &Coefficient| -> Result<Coefficient> {
+            let alone = Self {
+                matrix: part.matrix.clone(),
+                rounding: part.rounding.clone(),
+                mass: self.mass.clone(),
+                field: self.field,
+                ..Self::new(Sparse::zero(0), vec![1.0; self.norm.len()], 1.0)
+            };
+            let problem = solved::solve(alone.eigenproblem(), Split::Left)?.problem;
+            Ok(Coefficient { matrix: problem.matrix, rounding: problem.input })
+        };
+        let Coefficient { matrix, rounding } = solve(&self.main_coefficient())?;
+        let equation = match self.equation.damping() {
+            Some(damping) => Equation::DampedWave(solve(damping)?),
+            None => self.equation.clone(),
+        };
+        Ok(Self { matrix, rounding, equation, mass: None, ..self.clone() })
+    }
+}
+
+fn singular() -> Error {
+    Error::new(
+        "the mass is singular to rounding, and not through rows of zeros alone",
+        "write each constraint as a row of zeros in B; if there is a pressure or another multiplier, pass Zᴴ M Z and Zᴴ B Z for a basis Z of the states that meet the constraints",
+    )
+}

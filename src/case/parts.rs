@@ -1,0 +1,92 @@
+//! The matrices of a whole operator as the user gave them, and the operator that they make.
+
+use std::sync::Arc;
+
+use crate::algebra::field::Field;
+use crate::algebra::precision::Precision;
+use crate::algebra::{Sparse, largest};
+use crate::analysis::operator::constraints::{self, Elimination};
+use crate::analysis::operator::equation::{Equation, System};
+use crate::analysis::operator::error_model::{Coefficient, NormRounding};
+use crate::analysis::operator::full_norm::FullNorm;
+use crate::analysis::operator::{NormSource, Operator};
+use crate::error::{Error, Result};
+
+/// All matrices are square, of one size, and in the real form of one field.
+#[derive(Clone, Debug)]
+pub struct Parts {
+    pub main: Coefficient,
+    /// It is not zero.
+    pub damping: Option<Coefficient>,
+    pub mass: Option<Placed<Coefficient>>,
+    pub norm: Option<Placed<GivenNorm>>,
+    pub field: Field,
+    pub system: System,
+    pub scale: f64,
+}
+
+/// With the name of its file, for messages.
+#[derive(Clone, Debug)]
+pub struct Placed<T> {
+    pub value: T,
+    pub place: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct GivenNorm {
+    pub matrix: Sparse,
+    pub precision: Precision,
+}
+
+impl Parts {
+    pub fn into_operator(self) -> Result<Operator> {
+        let Self { mut main, mut damping, mut mass, mut norm, field, system, scale } = self;
+        // The mass is the norm anyway, and is then never multiplied with its own inverse.
+        norm.take_if(|norm| mass.as_ref().is_some_and(|mass| mass.value.matrix == norm.value.matrix));
+        let mut elimination: Option<Elimination> = None;
+        if let Some(Placed { value: mass, place }) = &mut mass {
+            elimination = constraints::eliminate(&main, damping.as_ref(), &mass.matrix, field)
+                .map_err(|error| error.at(place))?;
+            if let Some(found) = &elimination {
+                [&mut main, mass].into_iter().chain(&mut damping).for_each(|part| *part = found.reduce(part));
+                let lift = &found.lift.matrix;
+                norm.iter_mut()
+                    .for_each(|norm| norm.value.matrix = lift.transposed().product(&norm.value.matrix.product(lift)));
+            }
+        }
+        let size = main.matrix.rows();
+        let mut operator = Operator {
+            rounding: main.rounding,
+            norm_source: NormSource::Identity,
+            field,
+            equation: Equation::new(system, damping),
+            elimination: elimination.map(Arc::new),
+            ..Operator::new(main.matrix, vec![1.0; size], scale)
+        };
+        if let Some(Placed { value, place }) = norm {
+            operator = in_given_norm(operator, &value).map_err(|error| error.at(place))?;
+        }
+        match mass {
+            Some(Placed { value, place }) => operator.with_mass(&value).map_err(|error| error.at(place)),
+            None => Ok(operator),
+        }
+    }
+}
+
+fn in_given_norm(operator: Operator, GivenNorm { matrix, precision }: &GivenNorm) -> Result<Operator> {
+    let (norm, precision) = (matrix.as_vector(), *precision);
+    if let Some(i) = norm.iter().position(|&weight| weight <= 0.0) {
+        let number = operator.given_number(i / operator.field.width()) + 1;
+        return Err(Error::new(
+            format!("the norm is not positive: weight {number} is {}", norm[i]),
+            "give positive weights",
+        ));
+    }
+    let is_full = matrix.stored() > matrix.rows();
+    let full_norm = is_full.then(|| FullNorm::new(matrix, &norm, precision, operator.field)).transpose()?;
+    // A norm is free to choose, so weights that may be exact are taken as they are.
+    let is_rounded = precision.is_sure() && precision.is_coarse();
+    let share = |i: usize| largest(matrix.row(i).map(|(_, &weight)| precision.rounding(weight) / norm[i]));
+    let norm_rounding = is_rounded.then(|| NormRounding { precision, shares: (0..norm.len()).map(share).collect() });
+    Ok(Operator { norm, full_norm, norm_rounding, norm_source: NormSource::Given, ..operator })
+}
