@@ -18,12 +18,7 @@ pub fn rough(value: f64) -> String {
 
 /// Up to four significant digits, without trailing zeros.
 pub fn short(value: f64) -> String {
-    let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) {
-        (rounded + 0.0).to_string()
-    } else {
-        format!("{rounded:e}")
-    }
+    digits(value, 4)
 }
 
 /// A complex number, or its real part if that is all.
@@ -48,5 +43,39 @@ pub fn number_below(value: f64) -> String {
 
 /// An amplification, to the three digits that its measurement supports.
 pub fn factor(value: f64) -> String {
-    short(format!("{value:.2e}").parse().unwrap_or(value))
+    digits(value, 3)
+}
+
+/// The nearest number with so many significant digits.
+pub fn rounded(value: f64, count: usize) -> f64 {
+    format!("{value:.*e}", count - 1).parse().unwrap_or(value)
+}
+
+/// The least such number that is not below the value, for a bound that people will type.
+pub fn rounded_up(value: f64, count: usize) -> f64 {
+    // A value that is short but for rounding keeps its digits.
+    const ROUNDING: f64 = 1e-12;
+    let nearest = rounded(value, count);
+    if nearest >= value - ROUNDING * value.abs() {
+        return nearest;
+    }
+    rounded(nearest + 10f64.powf(value.abs().log10().floor() + 1.0 - count as f64), count)
+}
+
+/// Up to so many significant digits, without trailing zeros.
+pub fn digits(value: f64, count: usize) -> String {
+    let value = rounded(value, count);
+    if value == 0.0 || (1e-3..1e6).contains(&value.abs()) { (value + 0.0).to_string() } else { format!("{value:e}") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bound_is_never_rounded_down() {
+        let shown =
+            [3.9863503, 0.5, 9.9999994, -0.12345678, 7.2539804e-5, 0.0].map(|value| digits(rounded_up(value, 7), 7));
+        assert_eq!(shown, ["3.986351", "0.5", "10", "-0.1234567", "7.253981e-5", "0"]);
+    }
 }

@@ -71,7 +71,7 @@ impl Record {
 
 thread_local! {
     static RECORD: Cell<Record> = const { Cell::new(Record::NEW) };
-    /// Set during work that is too small to share.
+    /// Set during work that is too small to share, or that runs beside others of its kind.
     static IS_SMALL: Cell<bool> = const { Cell::new(false) };
 }
 
@@ -104,7 +104,7 @@ fn products_use_the_team() -> bool {
 /// Keeps the pool's idle threads awake during `work`, for [`share`] and for faer's products. Waking a
 /// thread can take longer than the pieces that are shared. `work` must not wait on rayon itself.
 pub fn with_team<R: Send>(work: impl FnOnce() -> R + Send) -> R {
-    if !products_use_the_team() {
+    if IS_SMALL.get() || !products_use_the_team() {
         return work();
     }
 

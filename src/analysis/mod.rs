@@ -28,5 +28,8 @@ mod after_verdict;
 
 pub mod questions;
 
+// For which values of a parameter is it stable?
+pub mod threshold;
+
 #[cfg(test)]
 mod tests;

@@ -26,15 +26,15 @@ const TRIFLING_UNKNOWNS: usize = 800;
 const SLOW_UNKNOWNS: usize = 10_000;
 
 /// The grounds of the verdict, and what came to light with them.
-struct Answer {
-    grounds: Grounds,
-    spectrum: Option<Spectrum>,
+pub(super) struct Answer {
+    pub grounds: Grounds,
+    pub spectrum: Option<Spectrum>,
     /// A growing mode with its exponent.
     growing: Option<(Complex64, Vec<Complex64>)>,
 }
 
 pub fn analyse(given: &Operator, settings: &Settings, depth: Depth, progress: Progress) -> Result<Analysis> {
-    let (energy, proof) = ask_energy(given, settings.tolerance, progress)?;
+    let (energy, proof) = ask_energy(given, settings.tolerance, Rate::Always, progress)?;
     let (operator, found_norm) = proof.as_ref().map_or((given, None), |proof| (&proof.operator, Some(proof.found)));
     let mut answer = find_grounds(operator, &energy, settings, depth, progress)?;
 
@@ -85,7 +85,12 @@ pub fn analyse(given: &Operator, settings: &Settings, depth: Depth, progress: Pr
 }
 
 /// The estimate in the operator's own norm, or else in one that is found for it.
-pub fn ask_energy(operator: &Operator, tolerance: Option<f64>, progress: Progress) -> Result<(Energy, Option<Proof>)> {
+pub fn ask_energy(
+    operator: &Operator,
+    tolerance: Option<f64>,
+    rate: Rate,
+    progress: Progress,
+) -> Result<(Energy, Option<Proof>)> {
     progress("energy estimate", 0.0);
     operator.refuse_extreme_size()?;
     // This is far cheaper than the test in W = I, which needs B Bᵀ.
@@ -103,12 +108,14 @@ pub fn ask_energy(operator: &Operator, tolerance: Option<f64>, progress: Progres
         progress("looking for a norm", 0.0);
         if let Some(proof) = find_norm(operator) {
             return Ok((proof.energy.clone(), Some(proof)));
+        } else if rate == Rate::IfItHolds && tolerance.is_none() {
+            return Ok((own, None));
         }
     }
-    Ok((estimate_energy(operator, tolerance, Rate::Always), None))
+    Ok((estimate_energy(operator, tolerance, rate), None))
 }
 
-fn find_grounds(
+pub(super) fn find_grounds(
     operator: &Operator,
     energy: &Energy,
     settings: &Settings,
@@ -175,7 +182,7 @@ fn ask_spectrum(operator: &Operator, energy: &Energy, request: Request, progress
     Ok(Answer { grounds, spectrum: Some(spectrum), growing: decisive.vector.map(|vector| (found.value, vector)) })
 }
 
-fn ask_search(
+pub(super) fn ask_search(
     operator: &Operator,
     energy: &Energy,
     settings: &Settings,

@@ -4,14 +4,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::options::{Key, Options};
-use super::reader::Reader;
+use super::reader::{Extra, Reader};
+use crate::algebra::precision::Precision;
 use crate::error::{Error, Result};
-use crate::formats::matrix::Purpose;
+use crate::formats::matrix::{MatrixFile, Purpose};
 use crate::model::scheme::MOST_POINTS;
 use crate::operators::norm::{self, Norm, Norms};
 use crate::operators::order::Orders;
 use crate::operators::own::OwnDerivative;
 use crate::operators::quadrature::Recovery;
+use crate::operators::second::SecondAudit;
 
 const LARGEST_ENTRY: f64 = 1e50;
 
@@ -83,45 +85,67 @@ fn block(reader: &mut Reader, derivative: Named, (weights_key, weights_path): Na
         let refusal = Error::new(format!("`{}` needs its norm", derivative.0), format!("give H as `{weights_key}`"));
         return if derivative.1.is_some() { Err(refusal) } else { Ok(None) };
     };
-    let matrix = derivative
-        .1
-        .as_ref()
-        .map(|path| Ok((reader.real_matrix(derivative.0, path, Purpose::Square(None))?, path)))
-        .transpose()?;
-    let file = reader.real_matrix(
-        weights_key,
-        weights_path,
-        Purpose::Norm(matrix.as_ref().map(|given| given.0.matrix.rows())),
-    )?;
-    let weights = diagonal(&file.matrix).map_err(|error| error.in_file(weights_path))?;
-    let error = norm::relative_error(file.precision, weights.iter().copied());
-    let own = matrix.map(|(given, path)| {
-        let (matrix, size) = (&given.matrix, weights.len());
-        if (matrix.rows(), matrix.columns()) != (size, size) {
-            let shape = format!("{}×{}", matrix.rows(), matrix.columns());
-            let cause = format!("the derivative is {shape}, but {} has {size} weights", weights_path.display());
-            return Err(Error::new(cause, "save D and H for the same grid").in_file(path));
-        }
-        if !(LARGEST_ENTRY.recip()..LARGEST_ENTRY).contains(&matrix.norm()) {
-            let cause = format!("the derivative's largest row has the size {:.1e}", matrix.norm());
-            return Err(Error::new(cause, "save it in units that make this 1e-50 to 1e50").in_file(path));
-        }
-        let largest_entry = crate::algebra::largest(matrix.entries().map(|entry| entry.2.abs()));
-        let entries = matrix.entries().map(|entry| *entry.2).filter(|value| value.abs() > 0.05 * largest_entry);
-        let own = OwnDerivative::new(
-            matrix,
-            &weights,
-            given.precision.coarser(file.precision),
-            error + norm::relative_error(given.precision, entries),
-        );
-        warn_if_bound(reader, own.only_points(), path);
+    let given =
+        derivative.1.as_ref().map(|path| reader.real_matrix(derivative.0, path, Purpose::Square(None))).transpose()?;
+    let weights = Weights::read(reader, weights_key, weights_path, given.as_ref())?;
+    let own = given.zip(derivative.1.as_ref()).map(|(given, path)| {
+        let error = weights.error_with(&given).map_err(|error| error.in_file(path))?;
+        let own = OwnDerivative::new(&given.matrix, &weights.values, given.precision.coarser(weights.precision), error);
+        warn_if_bound(reader, own.only_points().filter(|_| !own.audit.is_second_derivative), path);
         Ok(Arc::new(own))
     });
     let own = own.transpose()?;
     let (norm, recovery) =
-        Norm::recognise(&weights, error, own.as_ref().and_then(|own| own.audit.stretched.as_deref()));
+        Norm::recognise(&weights.values, weights.error, own.as_ref().and_then(|own| own.audit.stretched.as_deref()));
     warn_if_bound(reader, norm.only_points().filter(|_| own.is_none()), weights_path);
     Ok(Some(OwnBlock { norm, recovery, derivative: own }))
+}
+
+/// The audit of a second derivative with the options' weights. The second result holds the warnings.
+pub fn audit_second_derivative(options: &Options, path: &Path) -> Result<(SecondAudit, Vec<String>)> {
+    let missing = || Error::new("`second-derivative` needs its norm", "give H as `weights`");
+    let (mut reader, weights_path) = (Reader::new(options), options.weights.as_ref().ok_or_else(missing)?);
+    let given = reader.real_matrix(Extra::SecondDerivative, path, Purpose::Square(None))?;
+    let weights = Weights::read(&mut reader, Key::Weights, weights_path, Some(&given))?;
+    let error = weights.error_with(&given).map_err(|error| error.in_file(path))?;
+    Ok((SecondAudit::carry_out(&given.matrix, &weights.values, error), reader.warnings))
+}
+
+/// H
+struct Weights {
+    values: Vec<f64>,
+    precision: Precision,
+    /// Their relative error.
+    error: f64,
+    place: String,
+}
+
+impl Weights {
+    fn read(reader: &mut Reader, key: Key, path: &Path, derivative: Option<&MatrixFile>) -> Result<Self> {
+        let file = reader.real_matrix(key, path, Purpose::Norm(derivative.map(|given| given.matrix.rows())))?;
+        let values = diagonal(&file.matrix).map_err(|error| error.in_file(path))?;
+        let error = norm::relative_error(file.precision, values.iter().copied());
+        Ok(Self { values, precision: file.precision, error, place: path.display().to_string() })
+    }
+
+    /// The relative error of their product with a derivative, which must fit them.
+    fn error_with(&self, given: &MatrixFile) -> Result<f64> {
+        // Smaller entries may have fewer digits, but add little to a sum.
+        const TELLING: f64 = 0.05;
+        let (matrix, size) = (&given.matrix, self.values.len());
+        if (matrix.rows(), matrix.columns()) != (size, size) {
+            let shape = format!("{}×{}", matrix.rows(), matrix.columns());
+            let cause = format!("the derivative is {shape}, but {} has {size} weights", self.place);
+            return Err(Error::new(cause, "save D and H for the same grid"));
+        }
+        if !(LARGEST_ENTRY.recip()..LARGEST_ENTRY).contains(&matrix.norm()) {
+            let cause = format!("the derivative's largest row has the size {:.1e}", matrix.norm());
+            return Err(Error::new(cause, "save it in units that make this 1e-50 to 1e50"));
+        }
+        let largest_entry = crate::algebra::largest(matrix.entries().map(|entry| entry.2.abs()));
+        let entries = matrix.entries().map(|entry| *entry.2).filter(|value| value.abs() > TELLING * largest_entry);
+        Ok(self.error + norm::relative_error(given.precision, entries))
+    }
 }
 
 fn warn_if_bound(reader: &mut Reader, only_points: Option<usize>, path: &Path) {

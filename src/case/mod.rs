@@ -9,6 +9,7 @@ pub mod parts;
 mod reader;
 mod scheme;
 pub mod value;
+pub mod varied;
 mod whole;
 
 use std::path::Path;
@@ -20,10 +21,11 @@ use crate::analysis::time_step::integrator::{Integrator, Method};
 use crate::error::{Error, Result};
 use crate::model::scheme::Scheme;
 use crate::model::setup::Setup;
-use options::Options;
+use options::{Input, Key, Options};
 use parts::Parts;
 use reader::Reader;
 use value::Expect;
+use varied::Varied;
 pub use whole::Coordinates;
 
 /// The powers of a one-step matrix may reach this, unless the user says otherwise. It costs six digits.
@@ -49,14 +51,40 @@ pub struct Case {
 
 impl Case {
     pub fn new(options: Options, file: Option<&Path>) -> Result<Self> {
+        Self::read(options, file, None).map(|(case, _)| case)
+    }
+
+    /// A whole matrix, with the `term` that is added to it t times.
+    pub fn with_term(options: Options, file: Option<&Path>, term: &Path) -> Result<(Self, Varied)> {
+        let (case, varied) = Self::read(options, file, Some(term))?;
+        let missing = || Error::new("`term` belongs to a whole `matrix`", "give `matrix` too, or use --vary viscosity");
+        Ok((case, varied.ok_or_else(missing)?))
+    }
+
+    /// A built-in scheme, whose viscosity takes the place of any that the options give.
+    pub fn with_viscosity(options: Options, file: Option<&Path>) -> Result<(Self, Varied)> {
+        let mut unit = Options::default();
+        unit.set(Key::Viscosity, Input::Text("1"), Path::new(""))?;
+        if options.has(Key::Matrix) {
+            return Err(Error::new(
+                "a whole `matrix` has no viscosity to vary",
+                "give the matrix of that term as --term",
+            ));
+        }
+        let case = Self::new(options.overridden(&unit), file)?;
+        let varied = Varied::Viscosity(Box::new(case.scheme("threshold")?.clone()));
+        Ok((case, varied))
+    }
+
+    fn read(options: Options, file: Option<&Path>, term: Option<&Path>) -> Result<(Self, Option<Varied>)> {
         let mut reader = Reader::new(&options);
-        let Read { setup, coordinates, given } = setup(&mut reader).map_err(|error| match file {
+        let Read { setup, coordinates, given, varied } = setup(&mut reader, term).map_err(|error| match file {
             Some(path) => error.in_file(path),
             None => error,
         })?;
         let stem = file.and_then(Path::file_stem).map(|stem| crate::error::printable(&stem.to_string_lossy()));
         let is_one_step = options.system == Some(System::OneStep);
-        Ok(Self {
+        let case = Self {
             name: options.name.clone().or(stem),
             setup,
             coordinates,
@@ -78,7 +106,8 @@ impl Case {
             variable: reader.variable,
             warnings: reader.warnings,
             options,
-        })
+        };
+        Ok((case, varied))
     }
 
     /// The scheme, for the commands that have no use for a bare matrix.
@@ -95,9 +124,10 @@ struct Read {
     setup: Setup,
     coordinates: Option<Coordinates>,
     given: Option<Arc<Parts>>,
+    varied: Option<Varied>,
 }
 
-fn setup(reader: &mut Reader) -> Result<Read> {
+fn setup(reader: &mut Reader, term: Option<&Path>) -> Result<Read> {
     let options = reader.options;
     options.refuse_conflicts()?;
     if options.integrator == Some(Integrator::Leapfrog)
@@ -110,12 +140,18 @@ fn setup(reader: &mut Reader) -> Result<Read> {
         ));
     }
     let Some(path) = &options.matrix else {
-        return Ok(Read { setup: Setup::Scheme(Box::new(scheme::read(reader)?)), coordinates: None, given: None });
+        return Ok(Read {
+            setup: Setup::Scheme(Box::new(scheme::read(reader)?)),
+            coordinates: None,
+            given: None,
+            varied: None,
+        });
     };
-    let parts = whole::parts(reader, path)?;
+    let (parts, term) = whole::parts(reader, path, term)?;
+    let varied = term.map(|term| Varied::Term { parts: Box::new(parts.clone()), term });
     let given = parts.mass.is_some().then(|| Arc::new(parts.clone()));
     let operator = parts.into_operator()?;
     let coordinates =
         options.coordinates.as_ref().map(|path| whole::coordinates(reader, path, operator.given_unknowns()));
-    Ok(Read { setup: Setup::Matrix(Arc::new(operator)), coordinates: coordinates.transpose()?, given })
+    Ok(Read { setup: Setup::Matrix(Arc::new(operator)), coordinates: coordinates.transpose()?, given, varied })
 }

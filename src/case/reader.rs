@@ -5,7 +5,15 @@ use std::path::Path;
 use super::options::{Key, Options};
 use crate::error::{Error, Result};
 use crate::formats::matrix::{self, MatrixFile, Purpose};
-use crate::keyword::Keyword;
+use crate::keyword::{Keyword, keyword};
+
+keyword! {
+    /// The matrices that only one command takes, and that are no part of a setup.
+    pub enum Extra {
+        Term = "term",
+        SecondDerivative = "second-derivative",
+    }
+}
 
 pub struct Reader<'a> {
     pub options: &'a Options,
@@ -20,17 +28,17 @@ impl<'a> Reader<'a> {
         Self { options, warnings: Vec::new(), variable: None }
     }
 
-    pub fn matrix(&mut self, key: Key, path: &Path, purpose: Purpose) -> Result<MatrixFile> {
+    pub fn matrix(&mut self, key: impl Keyword, path: &Path, purpose: Purpose) -> Result<MatrixFile> {
         let file = matrix::read(path, key.word(), purpose)?;
         self.warnings.extend(file.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
-        if key == Key::Matrix {
+        if key.word() == Key::Matrix.word() {
             self.variable.clone_from(&file.variable);
         }
         Ok(file)
     }
 
     /// A matrix for which complex entries have no meaning.
-    pub fn real_matrix(&mut self, key: Key, path: &Path, purpose: Purpose) -> Result<MatrixFile> {
+    pub fn real_matrix(&mut self, key: impl Keyword, path: &Path, purpose: Purpose) -> Result<MatrixFile> {
         let file = self.matrix(key, path, purpose)?;
         match file.imaginary {
             Some(_) => Err(Error::new(

@@ -1,16 +1,17 @@
 //! Reads a whole operator from another code: M, its damping, its mass, its norm and its coordinates.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::options::{Key, Options};
 use super::parts::{GivenNorm, Parts, Placed};
-use super::reader::Reader;
+use super::reader::{Extra, Reader};
 use crate::algebra::Sparse;
 use crate::algebra::field::Field;
 use crate::analysis::operator::equation::System;
 use crate::analysis::operator::error_model::Coefficient;
 use crate::error::{Error, Result};
 use crate::formats::matrix::{MatrixFile, Purpose};
+use crate::keyword::Keyword;
 
 /// Where the unknowns of a whole operator lie.
 #[derive(Clone, Debug)]
@@ -66,17 +67,17 @@ fn main_matrix(reader: &mut Reader, path: &Path) -> Result<MatrixFile> {
 /// A further matrix of the equation, with so many unknowns. A mass or a norm may be just its diagonal.
 fn beside_main(
     reader: &mut Reader,
-    key: Key,
-    path: &Option<PathBuf>,
+    key: impl Keyword,
+    path: Option<&Path>,
     size: usize,
 ) -> Result<Option<Placed<MatrixFile>>> {
     let Some(path) = path else { return Ok(None) };
-    let may_be_vector = matches!(key, Key::Norm | Key::Mass);
+    let may_be_vector = [Key::Norm.word(), Key::Mass.word()].contains(&key.word());
     let purpose = if may_be_vector { Purpose::Norm(Some(size)) } else { Purpose::Square(Some(size)) };
     let file = reader.matrix(key, path, purpose)?;
     let (rows, columns) = (file.matrix.rows(), file.matrix.columns());
     if !purpose.admits(rows, columns) {
-        let cause = format!("the {key} is {rows}×{columns}, but the matrix has {size} unknowns");
+        let cause = format!("the {} is {rows}×{columns}, but the matrix has {size} unknowns", key.word());
         let weights = if may_be_vector { format!("{size} weights, or ") } else { String::new() };
         return Err(Error::new(cause, format!("give {weights}a {size}×{size} matrix")).in_file(path));
     }
@@ -91,23 +92,26 @@ fn beside_main(
     Ok(Some(Placed { value, place: path.display().to_string() }))
 }
 
-pub fn parts(reader: &mut Reader, path: &Path) -> Result<Parts> {
+/// The matrices of the operator, and a `term` for them in the same field.
+pub fn parts(reader: &mut Reader, path: &Path, term: Option<&Path>) -> Result<(Parts, Option<Coefficient>)> {
     let options = reader.options;
     let system = options.system.unwrap_or_default();
     refuse_needless(options, system)?;
     let main = main_matrix(reader, path)?;
     let size = main.matrix.rows();
-    let damping = beside_main(reader, Key::Damping, &options.damping, size)?.filter(|given| !given.value.is_zero());
-    let mass = beside_main(reader, Key::Mass, &options.mass, size)?;
-    let norm = beside_main(reader, Key::Norm, &options.norm, size)?;
-    let others = [&damping, &mass, &norm].into_iter().flatten().map(|given| &given.value);
+    let damping =
+        beside_main(reader, Key::Damping, options.damping.as_deref(), size)?.filter(|given| !given.value.is_zero());
+    let mass = beside_main(reader, Key::Mass, options.mass.as_deref(), size)?;
+    let norm = beside_main(reader, Key::Norm, options.norm.as_deref(), size)?;
+    let term = beside_main(reader, Extra::Term, term, size)?;
+    let others = [&damping, &mass, &norm, &term].into_iter().flatten().map(|given| &given.value);
     let field = if others.chain([&main]).any(|file| file.imaginary.is_some()) { Field::Complex } else { Field::Real };
     let joined = |file: MatrixFile| field.join(file.matrix, file.imaginary.as_ref());
     let coefficient = |file: MatrixFile| {
         let precision = file.precision;
         Coefficient::new(joined(file), precision)
     };
-    Ok(Parts {
+    let parts = Parts {
         main: coefficient(main),
         damping: damping.map(|given| coefficient(given.value)),
         mass: mass.map(|Placed { value, place }| Placed { value: coefficient(value), place }),
@@ -118,7 +122,8 @@ pub fn parts(reader: &mut Reader, path: &Path) -> Result<Parts> {
         field,
         system,
         scale: options.scale.map_or(1.0, |scale| scale.0),
-    })
+    };
+    Ok((parts, term.map(|given| coefficient(given.value))))
 }
 
 pub fn coordinates(reader: &mut Reader, path: &Path, unknowns: usize) -> Result<Coordinates> {

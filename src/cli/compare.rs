@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use super::console::{self, Console};
 use super::flags::Flags;
 use super::schedule::{self, Budget};
-use super::spectrum::{self, Pictures};
+use super::spectrum::Pictures;
 use super::{Status, selection};
 use crate::analysis::settings::Depth;
 use crate::case::options::Key;
@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::formats::output::{Batch, folder_name, prepare_folder};
 use crate::report::plot::spectrum::Overlay;
 use crate::report::summary::Summary;
-use crate::report::{plot, tables, terminal};
+use crate::report::{files, plot, tables, terminal};
 
 /// More panels would not be readable in one picture.
 const MOST_SETUPS: usize = 100;
@@ -56,7 +56,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     console.with_progress("compare", |progress| {
         for (done, study) in studies.iter().enumerate() {
             progress("pictures", done as f64 / studies.len() as f64);
-            spectrum::stage(&mut batch, &folder.join(folder_name(&study.name)), study, overlay)?;
+            files::stage(&mut batch, &folder.join(folder_name(&study.name)), study, overlay)?;
         }
         plot::save(&mut batch, &folder, "comparison", Some(&plot::spectrum::draw(&studies, overlay)))?;
         plot::save(&mut batch, &folder, "refinement", refined.then(|| plot::refinement::draw(&series)).as_ref())

@@ -9,6 +9,7 @@ use serde::Serialize;
 
 use crate::algebra::Progress;
 use crate::error::{Error, Result, printable};
+use crate::report::files::json;
 use crate::report::style::{BAD, DOUBTFUL, HEADING, paint};
 
 const BAR_LENGTH: u64 = 1000;
@@ -41,10 +42,6 @@ pub fn error(error: &Error) {
 
 pub fn warn(text: &str) {
     remark(&paint(DOUBTFUL, "warning:"), text);
-}
-
-pub fn json(document: &impl Serialize) -> String {
-    serde_json::to_string_pretty(document).expect("reports have only text keys") + "\n"
 }
 
 /// The closing line of a command that wrote files.

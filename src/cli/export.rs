@@ -4,6 +4,7 @@ use super::console::{self, Console};
 use super::flags::Flags;
 use super::{Status, selection};
 
+use crate::analysis::energy::Rate;
 use crate::analysis::operator::NormSource;
 use crate::analysis::questions::ask_energy;
 use crate::error::Result;
@@ -34,7 +35,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let operator = setup.operator()?;
     let proof = match operator.norm_source {
         NormSource::Identity | NormSource::Mass => {
-            console.with_progress(&selected.name, |progress| ask_energy(&operator, None, progress))?.1
+            console.with_progress(&selected.name, |progress| ask_energy(&operator, None, Rate::IfItHolds, progress))?.1
         }
         _ => None,
     };

@@ -10,6 +10,7 @@ mod gate;
 mod schedule;
 mod selection;
 mod spectrum;
+mod threshold;
 mod vortex;
 
 use std::ffi::OsString;
@@ -62,6 +63,7 @@ enum Command {
     Spectrum(spectrum::Arguments),
     Compare(compare::Arguments),
     Gate(gate::Arguments),
+    Threshold(threshold::Arguments),
     Check(check::Arguments),
     Export(export::Arguments),
     Design(design::Arguments),
@@ -143,6 +145,7 @@ fn execute(cli: Cli) -> Result<Status> {
         Command::Spectrum(arguments) => spectrum::run(arguments, console),
         Command::Compare(arguments) => compare::run(arguments, console),
         Command::Gate(arguments) => gate::run(arguments, console),
+        Command::Threshold(arguments) => threshold::run(arguments, console),
         Command::Check(arguments) => check::run(arguments, console),
         Command::Export(arguments) => export::run(arguments, console),
         Command::Design(arguments) => design::run(arguments, console),

@@ -153,6 +153,15 @@ pub fn options(sources: &[Source], flags: &Flags) -> Result<Option<Options>> {
     })
 }
 
+/// The same with its file, where anything but one case is an error.
+pub fn only_options(sources: Vec<Source>, flags: &Flags) -> Result<(Options, Option<PathBuf>)> {
+    match options(&sources, flags)? {
+        Some(options) => Ok((options, sources[0].file.clone())),
+        // This says why there is not just one.
+        None => many(sources, flags, 1).map(|mut all| all.remove(0)).map(|one| (one.case.options, one.file)),
+    }
+}
+
 impl Selected {
     /// How these of its options were written.
     pub fn spellings(&self, wanted: impl Fn(Key) -> bool) -> Vec<&str> {

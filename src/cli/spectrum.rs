@@ -1,4 +1,4 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::console::{self, Console};
 use super::flags::Flags;
@@ -9,8 +9,7 @@ use crate::error::{Error, Result};
 use crate::formats::output::{Batch, prepare_folder};
 use crate::report::plot::spectrum::Overlay;
 use crate::report::summary::Summary;
-use crate::report::{plot, tables, terminal};
-use crate::study::Study;
+use crate::report::{files, terminal};
 
 /// Compute every eigenvalue of one setup, give the verdict and plot it
 #[derive(clap::Args)]
@@ -77,37 +76,8 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     prepare_folder(&folder)?;
     let study = schedule::study(&selected, Depth::Spectrum, console)?;
     let mut batch = Batch::default();
-    stage(&mut batch, &folder, &study, overlay)?;
+    files::stage(&mut batch, &folder, &study, overlay)?;
     batch.commit()?;
     console.result(&Summary::collect(&study), || terminal::spectrum(&study) + &console::wrote(&folder))?;
     Ok(Status::Success)
-}
-
-/// Adds the files of one study.
-pub fn stage(batch: &mut Batch, folder: &Path, study: &Study, overlay: Overlay) -> Result<()> {
-    let has_spectrum = study.analysis.spectrum.is_some();
-    if has_spectrum {
-        batch.stream(folder.join("eigenvalues.csv"), |out| tables::eigenvalues(out, study))?;
-    } else {
-        batch.discard(folder.join("eigenvalues.csv"));
-    }
-    plot::save(
-        batch,
-        folder,
-        "spectrum",
-        has_spectrum.then(|| plot::spectrum::draw(std::slice::from_ref(study), overlay)).as_ref(),
-    )?;
-    plot::save(batch, folder, "mode", plot::mode::draw(study).as_ref())?;
-    let transient = study.analysis.transient.as_ref().filter(|_| study.case.settings.pictures.growth);
-    match transient {
-        Some(found) => batch.stream(folder.join("growth.csv"), |out| tables::growth(out, found, study.scale))?,
-        None => batch.discard(folder.join("growth.csv")),
-    }
-    plot::save(batch, folder, "growth", transient.and_then(|_| plot::growth::draw(study)).as_ref())?;
-    match &study.analysis.pseudospectra {
-        Some(found) => batch.stream(folder.join("pseudospectra.csv"), |out| tables::pseudospectra(out, found))?,
-        None => batch.discard(folder.join("pseudospectra.csv")),
-    }
-    plot::save(batch, folder, "pseudospectra", plot::pseudospectra::draw(study).as_ref())?;
-    batch.add(folder.join("report.json"), console::json(&Summary::collect(study)))
 }

@@ -5,6 +5,7 @@ use faer::linalg::solvers::SolveLstsq;
 use serde::Serialize;
 
 use super::accuracy::HIGHEST_DEGREE;
+use super::second::looks_like_second_derivative;
 use crate::algebra::{Sparse, largest};
 use crate::keyword::keyword;
 
@@ -41,6 +42,8 @@ pub struct Audit {
     pub first_inaccurate_row: Option<usize>,
     /// Where H D + Dᵀ H is this multiple of B, so that D and H are for different spacings.
     pub spacing_mismatch: Option<f64>,
+    /// Whether it was given in the place of a first derivative by mistake. No entry is then blamed.
+    pub is_second_derivative: bool,
     /// The grid points from D x = 1, unless they are evenly spaced.
     #[serde(skip)]
     pub stretched: Option<Vec<f64>>,
@@ -105,7 +108,8 @@ impl Audit {
             && (by_column[0] + by_column[size - 1]).abs() <= 2.0 * allowed
             && is_sound(&by_column[1..size - 1])
             && (factor - 1.0).abs() > allowed;
-        let worst_weight = (kind == Kind::NotSbp && slips.is_empty() && !is_rescaled)
+        let is_second_derivative = kind == Kind::NotSbp && looks_like_second_derivative(derivative);
+        let worst_weight = (kind == Kind::NotSbp && !is_second_derivative && slips.is_empty() && !is_rescaled)
             .then(|| wrong_weight(derivative, weights, &by_column, allowed))
             .flatten();
         let entry = |i: usize, j: usize, change: Option<f64>| Suspect {
@@ -115,7 +119,7 @@ impl Audit {
             should_be: change.map(|change| derivative.at(i, j) + change),
         };
         let worst_entry = match located.first() {
-            _ if kind != Kind::NotSbp || is_rescaled || worst_weight.is_some() => None,
+            _ if kind != Kind::NotSbp || is_second_derivative || is_rescaled || worst_weight.is_some() => None,
             Some(&(i, j, change)) => Some(entry(i, j, Some(change))),
             None => {
                 let i = slips.first().map_or_else(|| place_of_largest(by_column.iter().copied()), |slip| slip.0);
@@ -130,6 +134,7 @@ impl Audit {
             worst_weight,
             first_inaccurate_row: slips.first().map(|slip| slip.0 + 1),
             spacing_mismatch: is_rescaled.then_some(factor),
+            is_second_derivative,
             stretched: is_stretched.then_some(points),
         }
     }

@@ -19,6 +19,7 @@ pub mod own;
 pub mod pair;
 mod pattern;
 pub mod quadrature;
+pub mod second;
 pub mod slip;
 pub mod source;
 pub mod table;

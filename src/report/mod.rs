@@ -1,6 +1,7 @@
 //! Results as text, JSON, CSV, JUnit and pictures. This part only presents, and prints nothing.
 
 pub mod convergence;
+pub mod files;
 pub mod gate;
 pub mod junit;
 pub mod pair;
@@ -9,3 +10,4 @@ pub mod style;
 pub mod summary;
 pub mod tables;
 pub mod terminal;
+pub mod threshold;

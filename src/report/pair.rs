@@ -1,13 +1,26 @@
 //! The reports of `check` and `design`.
 
-use super::style::{BAD, GOOD, columns, facts, headings, paint, paragraph};
+use super::style::{BAD, GOOD, HEADING, columns, facts, headings, paint, paragraph};
 use crate::design::measure::Errors;
-use crate::numerals::{number, rough};
+use crate::numerals::{digits, number, rough, rounded_up, short};
 
 use crate::operators::audit::{Audit, Kind};
 use crate::operators::conditions::Conditions;
 use crate::operators::nodes::Origin;
+use crate::operators::second::SecondAudit;
 use crate::study::causes::Explanation;
+use crate::study::check::Check;
+
+pub fn check(check: &Check) -> String {
+    let sections = [
+        check.pair.as_ref().map(|found| (&*check.title, conditions(found))),
+        check.derivative.as_ref().map(|audit| ("derivative", derivative(audit))),
+        check.fine_derivative.as_ref().map(|audit| ("fine-derivative", derivative(audit))),
+        check.second_derivative.as_ref().map(|audit| ("second derivative", second_derivative(audit))),
+    ];
+    let section = |(title, facts): (&str, String)| format!("{}\n\n{facts}", paint(HEADING, title));
+    sections.into_iter().flatten().map(section).collect::<Vec<_>>().join("\n") + &faults(&check.faults)
+}
 
 pub fn conditions(conditions: &Conditions) -> String {
     let answer = |holds: bool| if holds { paint(GOOD, "yes") } else { paint(BAD, "no") };
@@ -56,6 +69,29 @@ pub fn derivative(audit: &Audit) -> String {
         ("exact degree inside", degree(audit.interior_degree)),
         ("grid", if audit.stretched.is_some() { "stretched" } else { "uniform" }.into()),
     ])
+}
+
+fn second_derivative(audit: &SecondAudit) -> String {
+    let coefficient =
+        audit.coefficient.map_or("varies, or the grid is stretched, so no degree is measured".into(), |b| {
+            format!("constant, {}", short(b))
+        });
+    let mut lines =
+        vec![("kind", paint(if audit.fault.is_some() { BAD } else { GOOD }, audit.kind)), ("coefficient", coefficient)];
+    lines.extend(audit.boundary_degree.map(|found| ("exact degree at the ends", degree(found))));
+    lines.extend(audit.interior_degree.map(|found| ("exact degree inside", degree(found))));
+    lines.extend(
+        audit.borrowing.map(|found| {
+            ("borrowing constant", format!("α = {}, for h = {}", digits(found, 9), number(audit.spacing)))
+        }),
+    );
+    let penalty = match (audit.borrowing, audit.least_penalty) {
+        (_, Some(least)) => Some(format!("τ/h with τ ≥ {}", digits(rounded_up(least, 7), 7))),
+        (Some(_), None) => Some("none is stable, as nothing can be borrowed".into()),
+        (None, None) => None,
+    };
+    lines.extend(penalty.map(|penalty| ("Dirichlet penalty", penalty)));
+    facts(lines)
 }
 
 pub fn faults(faults: &[Explanation]) -> String {

@@ -6,15 +6,24 @@ use crate::numerals::{number, short};
 use crate::operators::audit::{Audit, Suspect};
 use crate::operators::builtin::Interpolation;
 use crate::operators::conditions::Conditions;
+use crate::operators::second::{self, SecondAudit};
 use crate::operators::slip::Slip;
 use crate::operators::source::PairSource;
 
 /// A computed value below this share of the wrong one is zero.
 const ZERO: f64 = 1e-12;
 
+#[derive(Debug)]
 pub struct Explanation {
     pub why: String,
     pub remedy: Option<String>,
+}
+
+/// As one text.
+impl serde::Serialize for Explanation {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&format_args!("{} {}", self.why, self.remedy.as_deref().unwrap_or_default()))
+    }
 }
 
 impl Explanation {
@@ -61,6 +70,12 @@ fn precise(value: f64, near: f64) -> f64 {
 
 /// What keeps a user's derivative from summing by parts.
 pub fn of_derivative(audit: &Audit) -> Option<Explanation> {
+    if audit.is_second_derivative {
+        return Some(Explanation::new(
+            "The matrix that was given as a first derivative looks like a second one.",
+            "Audit it with `sbpstab check --second-derivative FILE --weights FILE`.",
+        ));
+    }
     let detail = match (audit.worst_entry, audit.worst_weight, audit.spacing_mismatch) {
         (Some(entry), ..) => suspect(&format!("Row {}, column {} of D", entry.row, entry.column), entry),
         (_, Some(weight), _) => suspect(&format!("Weight {}", weight.row), weight),
@@ -72,6 +87,39 @@ pub fn of_derivative(audit: &Audit) -> Option<Explanation> {
     let first =
         audit.first_inaccurate_row.map_or(String::new(), |row| format!(" Row {row} is the first to lose accuracy."));
     Some(Explanation { why: format!("The derivative does not sum by parts. {}{first}", detail.why), ..detail })
+}
+
+/// What keeps a user's second derivative from summing by parts.
+pub fn of_second_derivative(audit: &SecondAudit) -> Option<Explanation> {
+    let condition = match audit.fault? {
+        second::Fault::FirstDerivative => {
+            let why = "The matrix that was given as a second derivative looks like a first one.";
+            return Some(Explanation::new(why, "Pass it as --derivative."));
+        }
+        second::Fault::Constants => "it does not vanish on constants",
+        second::Fault::Symmetry => "H D₂ is not symmetric away from its first and last rows",
+        second::Fault::Boundary => "its flux at the boundary is not the one inside",
+        second::Fault::Definiteness => "it is symmetric, but some grid function has a negative energy",
+    };
+    let name = |entry: &Suspect| format!("Row {}, column {} of D₂", entry.row, entry.column);
+    let mended =
+        |entry: &Suspect| Some(format!("{} should be {}.", name(entry), precise(entry.should_be?, entry.value)));
+    let detail = match (&audit.wrong_entries[..], audit.worst_entry, audit.worst_weight) {
+        ([first, ..], ..) => Explanation::new(
+            format!("{} looks wrong: it is {}.", name(first), first.value),
+            audit.wrong_entries.iter().filter_map(mended).collect::<Vec<_>>().join(" "),
+        ),
+        (_, Some(entry), _) => suspect(&name(&entry), entry),
+        (.., Some(weight)) => suspect(&format!("Weight {}", weight.row), weight),
+        _ => Explanation::new(
+            "No single entry explains that.",
+            "Check the sign of D₂, and that its coefficient is positive.",
+        ),
+    };
+    Some(Explanation {
+        why: format!("The second derivative does not sum by parts: {condition}. {}", detail.why),
+        ..detail
+    })
 }
 
 fn of_slip(slip: Slip) -> Explanation {

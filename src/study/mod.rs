@@ -1,6 +1,7 @@
 //! Runs a case: what was found, and why.
 
 pub mod causes;
+pub mod check;
 pub mod explanation;
 mod found_norm;
 mod grade;
@@ -10,6 +11,7 @@ pub mod phrases;
 mod run;
 pub mod steps;
 mod suspicion;
+pub mod threshold;
 mod tolerance;
 pub mod transient;
 

@@ -11,11 +11,10 @@ use crate::analysis::verdict::{Analysis, Grounds, Verdict};
 use crate::case::Case;
 use crate::error::Result;
 use crate::numerals::number;
+use crate::operators::second::looks_like_second_derivative;
 
 /// Up to this size the wave equation's own spectrum is worth computing for a warning.
 const LARGEST_TRIED: usize = 3000;
-/// A row is nearly its column if their difference is below this share of their sum.
-const NEARLY: f64 = 0.5;
 
 /// A warning, if the user named no `system` and seems to need the other one.
 pub fn look_for_wave(case: &Case, analysis: &Analysis, progress: Progress) -> Result<Option<String>> {
@@ -25,7 +24,7 @@ pub fn look_for_wave(case: &Case, analysis: &Analysis, progress: Progress) -> Re
     } else if analysis.verdict() == Verdict::Undecided && is_first_order_form(&operator.matrix) {
         return Ok(Some("the matrix looks like [[0, I], [D, E]]: to have u_tt = D u + E u_t judged, pass D alone with --system second-order, and any E as --damping".into()));
     }
-    if analysis.verdict() == Verdict::Unstable || !is_second_derivative(&operator.matrix) {
+    if analysis.verdict() == Verdict::Unstable || !looks_like_second_derivative(&operator.matrix) {
         return Ok(None);
     }
     let as_wave = Operator { equation: Equation::Wave, ..operator.clone() };
@@ -91,11 +90,10 @@ fn is_assembled_alike(matrix: &Sparse, norm: &Sparse) -> bool {
 }
 
 fn is_symmetric(matrix: &Sparse) -> bool {
-    let (mut difference, mut size) = (0.0f64, 0.0f64);
-    matrix.for_each_pair(|_, _, upper, lower| {
-        (difference, size) = (difference.max((upper - lower).abs()), size.max(upper.abs()))
-    });
-    difference <= ROUNDING * size
+    let is_mirrored = |(i, j, value): (usize, usize, &f64)| {
+        (value - matrix.at(j, i)).abs() <= ROUNDING * value.abs().max(matrix.at(i, i).abs())
+    };
+    matrix.entries().all(is_mirrored)
 }
 
 /// Whether half the rows only copy another unknown.
@@ -103,17 +101,4 @@ fn is_first_order_form(matrix: &Sparse) -> bool {
     let copies = (0..matrix.rows())
         .filter(|&i| matrix.row(i).len() == 1 && matrix.row(i).all(|(j, &value)| j != i && value == 1.0));
     2 * copies.count() >= matrix.rows()
-}
-
-/// Whether most rows have a negative diagonal, and are nearly their columns.
-fn is_second_derivative(matrix: &Sparse) -> bool {
-    let mut sums = vec![[0.0; 2]; matrix.rows()];
-    matrix.for_each_pair(|i, j, upper, lower| {
-        for row in [i, j].into_iter().filter(|_| i < j) {
-            sums[row][0] += (upper - lower).abs();
-            sums[row][1] += (upper + lower).abs();
-        }
-    });
-    let alike = (0..matrix.rows()).filter(|&i| matrix.at(i, i) < 0.0 && sums[i][0] < NEARLY * sums[i][1]);
-    2 * alike.count() > matrix.rows()
 }

@@ -3,13 +3,18 @@
 //! They form one interval. Where the test fails it leaves a vector x, and xᵀ F(t) x is linear in t. So
 //! each failure rules out a whole side, and the interval is found however narrow it is.
 
+use super::one_step;
+use super::weighted::{Part, Weighted};
 use crate::algebra::Sparse;
 use crate::algebra::bisection::natural_middle;
 use crate::algebra::cholesky::Cholesky;
-use crate::analysis::operator::error_model::{ARITHMETIC, ROUNDING};
+use crate::analysis::operator::Operator;
+use crate::analysis::operator::error_model::{ARITHMETIC, Coefficient, ROUNDING};
 
 /// Only this share of the allowance for rounding is used, so that the energy test agrees at every point found.
 const ALLOWED: f64 = 0.5 * ROUNDING;
+/// The rounding of an entry of F₀ + t F₁, as a share of its two terms.
+const SUMMED: f64 = 4.0 * f64::EPSILON;
 /// Each failure at least halves the range, and so many halvings exhaust any.
 const MOST_CUTS: usize = 200;
 
@@ -17,6 +22,42 @@ const MOST_CUTS: usize = 200;
 pub struct Member {
     pub matrix: Sparse,
     pub sizes: Vec<f64>,
+}
+
+impl Member {
+    /// The matrix whose sign an operator's estimate tests. Of a one-step scheme's `slope`, only the part that holds M counts.
+    fn new(operator: &Operator, is_slope: bool) -> Option<Self> {
+        if operator.has_foreign_mass() {
+            return Self::new(&operator.without_foreign_mass()?, is_slope);
+        } else if !operator.equation.is_one_step() {
+            let weighted = Weighted::new(operator, operator.main_term());
+            return Some(Self { matrix: weighted.part(Part::Symmetric), sizes: weighted.sizes_with_excuses() });
+        }
+        let (whole, half) = (Self::new(&one_step::doubled(operator), false)?, operator.norm.len());
+        if !is_slope {
+            return Some(whole);
+        }
+        let matrix = whole.matrix.map(|i, j, &value| if (i < half) == (j < half) { 0.0 } else { value });
+        Some(Self { matrix, sizes: vec![0.0; 2 * half] })
+    }
+}
+
+/// A wave's W M must also be symmetric. If the term changes its skew part, this is the only t that can cancel it.
+pub fn only_symmetric_at(base: &Operator, slope: &Coefficient) -> Option<f64> {
+    let skew = |operator: &Operator| {
+        let equivalent = if operator.has_foreign_mass() { operator.without_foreign_mass() } else { None };
+        let operator = equivalent.as_ref().unwrap_or(operator);
+        let weighted = Weighted::new(operator, operator.main_term());
+        (weighted.part(Part::Skew), weighted.symmetry().faulty_rows.is_empty())
+    };
+    let (of_slope, is_symmetric) = skew(&base.with_matrix(slope.clone()));
+    if is_symmetric {
+        return None;
+    }
+    let unit = of_slope.norm().recip();
+    let overlap =
+        |other: &Sparse| of_slope.entries().map(|(i, j, entry)| (unit * entry) * (unit * other.at(i, j))).sum::<f64>();
+    Some(-overlap(&skew(base).0) / overlap(&of_slope))
 }
 
 pub struct Family {
@@ -32,7 +73,24 @@ impl Family {
         let parts = members.each_ref().map(|member| member.matrix.symmetric_part(ARITHMETIC).upper_triangle());
         let pattern = parts[0].magnitudes().plus(&parts[1].magnitudes()).with_diagonal();
         let upper = pattern.map(|i, j, _| parts.each_ref().map(|part| part.at(i, j)));
-        Some(Self { cholesky: Cholesky::for_pattern(&upper)?, upper, sizes: members.map(|member| member.sizes) })
+        // Where F₀ and t F₁ cancel, their own sizes may be zero, but the sum is still rounded.
+        let sizes = members.map(|Member { matrix, mut sizes }| {
+            matrix.entries().for_each(|(i, _, entry)| sizes[i] += SUMMED / ALLOWED * entry.abs());
+            sizes
+        });
+        Some(Self { cholesky: Cholesky::for_pattern(&upper)?, upper, sizes })
+    }
+
+    /// That of the estimate for `base` + t · `slope`, in the norm of `base`.
+    pub fn of_estimate(base: &Operator, slope: &Coefficient) -> Option<Self> {
+        Self::new([Member::new(base, false)?, Member::new(&base.with_matrix(slope.clone()), true)?])
+    }
+
+    /// How far rounding can move an end of the interval, given a t just beyond it.
+    pub fn uncertainty(&mut self, outside: f64) -> f64 {
+        let Some(x) = self.cholesky.counterexample(Self::room(&self.upper, &self.sizes, outside)) else { return 0.0 };
+        let allowance = |i: usize| ALLOWED * (self.sizes[0][i] + outside.abs() * self.sizes[1][i]) * x[i] * x[i];
+        (0..x.len()).map(allowance).sum::<f64>() / self.along(&x, outside.signum())[1].abs()
     }
 
     /// The allowance less F(t), in the pattern's order.

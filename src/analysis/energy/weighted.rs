@@ -175,6 +175,18 @@ impl<'a> Weighted<'a> {
         of_matrix + share * (size(part.other()) + share * size(part))
     }
 
+    /// The sizes of the rows, each raised until its rounding covers what the few digits of the input excuse.
+    pub fn sizes_with_excuses(&self) -> Vec<f64> {
+        let mut excuses = vec![0.0; self.sizes.len()];
+        if self.is_surely_rounded() {
+            for (i, j, entry) in self.part(Part::Symmetric).entries() {
+                excuses[i] += self.input_bound(Part::Symmetric, i, j).min(entry.abs());
+            }
+        }
+        let raised = |(size, excuse): (&f64, f64)| size + 2.0 * excuse.min(MOST_EXCUSED * size) / ROUNDING;
+        self.sizes.iter().zip(excuses).map(raised).collect()
+    }
+
     /// Each row with the size of the lightest one that the norm ties it to.
     fn lightest_sizes(&self, norm: &FullNorm) -> Vec<f64> {
         norm.levelled(&self.sizes, |rising| rising[0])

@@ -188,6 +188,11 @@ impl Operator {
         all.map(|rounding| rounding.precision).filter(|precision| precision.is_coarse()).reduce(Precision::coarser)
     }
 
+    /// The same equation and norm with another M.
+    pub fn with_matrix(&self, Coefficient { matrix, rounding }: Coefficient) -> Self {
+        Self { matrix, rounding, remainder: None, ..self.clone() }
+    }
+
     /// A copy of M with its errors.
     pub fn main_coefficient(&self) -> Coefficient {
         Coefficient { matrix: self.matrix.clone(), rounding: self.rounding.clone() }

@@ -6,6 +6,7 @@ use super::{CONVERGED, Found, Search};
 use crate::algebra::Sparse;
 use crate::algebra::quotient::Quotient;
 use crate::analysis::operator::stable_region::Region;
+use crate::eigen::MOST_UNKNOWNS;
 use crate::eigen::filter::{Filter, POWERS, exponential_series};
 use crate::eigen::follow::{Goal, both_sides, follow, real_mix};
 use crate::eigen::krylov::{Ritz, normalise};
@@ -158,13 +159,18 @@ impl Search<'_> {
         };
         let is_long = stride * stepper.filter.products() >= WORTH_FACTORS;
         let fine = Goal { rating, residual: FINE };
-        if !is_long && let Some(found) = self.judge(both_sides(grown, forward, backward, fine)?) {
+        // The modes of a large one-step scheme crowd along a curve, where steps alone cannot part them.
+        let is_crowded = self.region == Region::UnitDisc && grown.len() > MOST_UNKNOWNS;
+        if !is_long
+            && !is_crowded
+            && let Some(found) = self.judge(both_sides(grown, forward, backward, fine)?)
+        {
             return Ok(Some(found));
         }
         // Only a shift singles out a mode that has close neighbours.
         let Some(rough) = follow(grown, forward, Goal { rating, residual: ROUGH })? else { return Ok(None) };
         let found = self.by_shift_to(&rough.vector)?;
-        if found.is_some() || !is_long {
+        if found.is_some() || !is_long || is_crowded {
             return Ok(found);
         }
         Ok(self.judge(both_sides(&real_mix(&rough.vector), forward, backward, fine)?))

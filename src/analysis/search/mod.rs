@@ -41,8 +41,8 @@ const CLEAR: f64 = 100.0;
 const BYTES_PER_ENTRY: usize = 60;
 const SPARE_VECTORS: usize = 16;
 
-/// So often the growth of a one-step scheme is searched for a mode.
-const MOST_ISOLATIONS: usize = 3;
+/// So often a glance, or the search of a one-step scheme, looks for the mode in a solution that has grown.
+const MOST_ISOLATIONS: usize = 2;
 
 /// A short search multiplies at most this share of n³ entries, and tries one real shift for so many unknowns.
 /// Both are a few percent of what the spectrum would cost.
@@ -51,6 +51,8 @@ const UNKNOWNS_PER_SHIFT: usize = 2500;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Effort {
+    /// One of many, which looks only for what a few time steps show.
+    Glance,
     /// The spectrum follows if it finds nothing.
     Short,
     Full,
@@ -99,6 +101,7 @@ pub fn search_for_growth(
             mass,
             divisor,
             region,
+            effort,
             tolerance,
             radius,
             start,
@@ -108,7 +111,7 @@ pub fn search_for_growth(
             factoring,
             progress,
         }
-        .run(effort, most / products)
+        .run(most / products)
     })?;
     let Some(Found { mut examined, mut vector }) = found else { return Ok(None) };
     for (entry, scale) in vector.iter_mut().zip(scales.iter().flatten()) {
@@ -151,6 +154,7 @@ struct Search<'a> {
     mass: Option<Uncertain<'a>>,
     divisor: Option<Arc<Divisor>>,
     region: Region,
+    effort: Effort,
     tolerance: f64,
     radius: f64,
     start: Vec<f64>,
@@ -165,13 +169,13 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// The budget is a full one's, divided by `shortened`.
-    fn run(&self, effort: Effort, shortened: f64) -> Result<Option<Found>> {
+    fn run(&self, shortened: f64) -> Result<Option<Found>> {
         if let Some(found) = self.by_steps(Attempt::quick().within(shortened))? {
             return Ok(Some(found));
         }
-        if self.has_given_up() {
+        if self.has_given_up() || self.effort == Effort::Glance {
             return Ok(None);
-        } else if effort == Effort::Short {
+        } else if self.effort == Effort::Short {
             return self.by_real_shifts(self.start.len() / UNKNOWNS_PER_SHIFT);
         }
         if let Some(found) = self.by_real_shifts(usize::MAX)? {
@@ -188,7 +192,7 @@ impl Search<'_> {
 
     /// A one-step scheme past its CFL limit may grow without any growing mode. Its growth is measured instead.
     fn has_given_up(&self) -> bool {
-        self.region == Region::UnitDisc && self.isolations.get() >= MOST_ISOLATIONS
+        (self.region == Region::UnitDisc || self.effort == Effort::Glance) && self.isolations.get() >= MOST_ISOLATIONS
     }
 
     /// A complex vector after one of the two ways to `solve` with the mass.

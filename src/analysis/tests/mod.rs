@@ -7,6 +7,7 @@ mod norms;
 mod one_step;
 mod safe_step;
 mod search;
+mod threshold;
 mod time_step;
 mod waves;
 

@@ -12,6 +12,7 @@ pub mod pseudospectra;
 pub mod refinement;
 mod render;
 pub mod spectrum;
+pub mod threshold;
 mod typeset;
 mod unknowns;
 pub mod vortex;
