@@ -18,5 +18,6 @@ mod released;
 mod runner;
 mod support;
 mod systems;
+mod threshold;
 mod verdicts;
 mod vortex;

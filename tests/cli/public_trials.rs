@@ -266,3 +266,41 @@ fn one_step_schemes_get_their_answers() {
         assert_eq!(sandbox.run(&format!("gate {flags}")).status, status, "{file}");
     }
 }
+
+#[test]
+#[ignore = "needs SBPSTAB_TRIALS"]
+fn penalties_have_their_thresholds() {
+    let sandbox = with_files("thresholds");
+    for (file, system, stable, proved) in [
+        ("wave_dirichlet4", "second-order", 3.9863503, 3.9863503),
+        ("advection4", "first-order", 0.47942189, 0.5),
+        ("heat_penalty_only4", "first-order", 7.2539804e-5, 1.0001318),
+        ("sipg_p1", "first-order", 2.9647718, 2.9647718),
+    ] {
+        let files = format!("--matrix {file}.mat:M0 --term {file}.mat:M1 --norm {file}.mat:H");
+        let found = sandbox.json(&format!("threshold {files} --system {system} --from 0 --to 10"));
+        for (set, low) in [("stable", stable), ("proved", proved)] {
+            assert!((float(&found[set][0][0]) / low - 1.0).abs() < 1e-6 && found[set][0][1] == 10.0, "{found}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs SBPSTAB_TRIALS"]
+fn second_derivatives_are_audited() {
+    let sandbox = with_files("derivatives");
+    let audit = |file: &str| {
+        sandbox.json(&format!("check --second-derivative {file}.mat:D2 --weights {file}.mat:H"))["second_derivative"]
+            .clone()
+    };
+    for (file, borrowing, degree) in [("second4", 0.250856025, 3), ("second8", 0.001578226, 5)] {
+        let found = audit(file);
+        assert!(
+            (float(&found["borrowing"]) / borrowing - 1.0).abs() < 1e-6 && found["boundary_degree"] == degree,
+            "{found}"
+        );
+    }
+    assert_eq!(audit("second6_variable")["kind"], "sbp");
+    let entry = &audit("second6_variable_slip")["worst_entry"];
+    assert!(entry["row"] == 9 && entry["column"] == 8 && agrees(&entry["should_be"], 746.422651482802), "{entry}");
+}
