@@ -25,8 +25,40 @@ def transport(points: int) -> tuple[Any, Any]:
     return (scipy.sparse.diags(1 / weights) @ scipy.sparse.kronsum(central, central)).tocsc(), weights
 
 
+def elements(points: int) -> dict[str, Any]:
+    """Linear elements on right triangles in a square: the mass, the diffusion and the transport along x."""
+    one, up, h = scipy.sparse.eye(points), scipy.sparse.eye(points, k=1), 1 / (points + 1)
+    along_x, along_y, slanted = scipy.sparse.kron(up, one), scipy.sparse.kron(one, up), scipy.sparse.kron(up, up)
+    own, links = scipy.sparse.eye(points * points), along_x + along_y + slanted
+    flow = (2 * along_x - along_y + slanted) * h / 6
+    return {
+        "B": (6 * own + links + links.T) * h * h / 12,
+        "heat": along_x + along_x.T + along_y + along_y.T - 4 * own,
+        "advection": flow.T - flow,
+    }
+
+
+def penalty(points: int) -> dict[str, Any]:
+    """A second-order Laplacian with Dirichlet sides by a penalty t/h, as M0 + t M1. It is stable from 2.5 on."""
+    h, ends = 1 / (points - 1), scipy.sparse.coo_array(([1.0, 1.0], ([0, 1], [0, points - 1])))
+    weights = h * (1 - ends.sum(axis=0) / 2)
+    first = scipy.sparse.diags([-1.0, 1.0], [0, 1], shape=(points - 1, points))
+    outward = numpy.zeros((2, points))
+    outward[0, :3], outward[1, -3:] = [1.5, -2, 0.5], [0.5, -2, 1.5]
+    flux, inverse = ends.T @ scipy.sparse.csr_array(outward), scipy.sparse.diags(1 / (h * weights))
+    base, term = inverse @ (flux + flux.T - first.T @ first), -inverse @ ends.T @ ends
+    return {
+        "M0": scipy.sparse.kronsum(base, base),
+        "M1": scipy.sparse.kronsum(term, term),
+        "H": numpy.kron(weights, weights),
+    }
+
+
 def main() -> None:
     kind, points, stem = sys.argv[1], int(sys.argv[2]), Path(sys.argv[3])
+    if kind in ("elements", "penalty"):
+        scipy.io.savemat(stem.with_suffix(".mat"), {"elements": elements, "penalty": penalty}[kind](points))
+        return
     matrix, weights = {"wave": wave, "transport": transport}[kind](points)
     scipy.io.savemat(stem.with_suffix(".mat"), {"D": matrix, "H": scipy.sparse.diags(weights)}, do_compression=True)
     scipy.sparse.save_npz(stem.with_suffix(".npz"), matrix.tocsr())

@@ -3,6 +3,8 @@
 
 spectra  whole `spectrum` commands against numpy's eigvals on the same exported matrices
 gate     the energy estimate on large grids, from flags and from saved files
+mass     proofs with a consistent mass matrix
+penalty  `threshold`, against a bisection around numpy's eigvals
 steps    the safe time step, measured steps and pseudospectra
 bare     whole gates on matrices without their norm, against numpy's eigvals
 search   the search for a growing mode, against scipy's ARPACK
@@ -128,6 +130,50 @@ def gate(folder: Path, repeats: int) -> None:
     timed_gate("--matrix transport1000.npz --norm transport1000.npy", folder, repeats)
 
 
+def mass(folder: Path, repeats: int) -> None:
+    save_input("elements", 500, folder)
+    for problem in ("heat", "advection"):
+        timed_gate(f"--matrix elements500.mat:{problem} --mass elements500.mat:B", folder, repeats)
+
+
+def timed_threshold(setup: str, folder: Path, repeats: int) -> None:
+    runs = [sbpstab(f"threshold {setup} --out threshold", folder) for _ in range(repeats)]
+    print(
+        f"{setup}: {spread([run.seconds for run in runs])} s,", *(runs[0].report[key] for key in ("stable", "proved"))
+    )
+
+
+def bisect_eigenvalues(base: Any, term: Any, low: float, high: float) -> None:
+    """What people do today, to the same digits."""
+    import numpy
+
+    start, base, term = time.perf_counter(), base.toarray(), term.toarray()
+    while high - low > 1e-7 * high:
+        middle = (low + high) / 2
+        if numpy.linalg.eigvals(base + middle * term).real.max() > 1e-9:
+            low = middle
+        else:
+            high = middle
+    print(f"  a bisection around eigvals: {high:.7g} in {time.perf_counter() - start:.3g} s")
+
+
+def penalty(folder: Path, repeats: int) -> None:
+    import scipy.io
+
+    for points in (317, 32):
+        save_input("penalty", points, folder)
+        files = " ".join(
+            f"--{key} penalty{points}.mat:{name}" for key, name in (("matrix", "M0"), ("term", "M1"), ("norm", "H"))
+        )
+        timed_threshold(f"{files} --system second-order --from 0 --to 10", folder, repeats)
+    saved = scipy.io.loadmat(folder / "penalty32.mat")
+    bisect_eigenvalues(saved["M0"], saved["M1"], 0, 10)
+    setup = "--points 11 --interpolation non-sbp"
+    timed_threshold(f"{setup} --vary viscosity --from 0 --to 0.01", folder, repeats)
+    base = exported(setup, folder)
+    bisect_eigenvalues(base, exported(f"{setup} --viscosity 1", folder) - base, 0, 0.01)
+
+
 def exported(setup: str, folder: Path) -> Any:
     import scipy.io
 
@@ -238,9 +284,11 @@ def main() -> None:
     # The parts with numpy go last: a child's peak memory counts this process's own, which numpy then inflates.
     parts: dict[str, Callable[[Path, int], None]] = {
         "gate": gate,
+        "mass": mass,
         "search": search,
         "busy": busy,
         "vortex": vortex,
+        "penalty": penalty,
         "steps": steps,
         "bare": bare,
         "spectra": spectra,
