@@ -10,13 +10,24 @@ use std::path::Path;
 pub struct Error {
     cause: String,
     remedy: String,
+    is_cancelled: bool,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
-    pub(crate) fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { cause: cause.into(), remedy: remedy.into() }
+    /// An error of your own, for the functions that you hand to this library.
+    pub fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self { cause: cause.into(), remedy: remedy.into(), is_cancelled: false }
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self { is_cancelled: true, ..Self::new("the work was cancelled", "start it again for a result") }
+    }
+
+    /// Whether the work was [cancelled](crate::Control::with_cancel), and nothing is wrong with the input.
+    pub fn is_cancelled(&self) -> bool {
+        self.is_cancelled
     }
 
     /// Puts the place of the fault before its cause.

@@ -47,7 +47,14 @@ mod library;
 
 mod cli;
 
+pub use analysis::operator::equation::System;
 pub use analysis::verdict::{Evidence, Verdict};
-pub use cli::run as run_command_line;
+pub use cli::{run as run_command_line, run_with as run_command_line_with};
 pub use error::Error;
-pub use library::{Case, Report};
+pub use formats::matrix::memory::Scalar;
+pub use library::{
+    Case, CaseBuilder, CheckReport, Control, Matrix, Parameter, Picture, PictureKind, Report, Setting, ThresholdReport,
+};
+pub use num_complex::{Complex32, Complex64};
+pub use report::summary::NormFrom;
+pub use study::Grade;

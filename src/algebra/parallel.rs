@@ -116,10 +116,15 @@ pub fn with_team_if<R: Send>(is_large: bool, work: impl FnOnce() -> R + Send) ->
     if is_large {
         return with_team(work);
     }
-    let was_small = IS_SMALL.replace(true);
-    let result = work();
-    IS_SMALL.set(was_small);
-    result
+    /// Restores the flag also where cancelled work unwinds.
+    struct WasSmall(bool);
+    impl Drop for WasSmall {
+        fn drop(&mut self) {
+            IS_SMALL.set(self.0);
+        }
+    }
+    let _before = WasSmall(IS_SMALL.replace(true));
+    work()
 }
 
 /// Does `work` on every item, each on whichever thread is free. It allocates nothing.

@@ -18,6 +18,10 @@ pub enum Precision {
     },
     /// Computed in 32-bit floats, however they were written.
     Single,
+    /// Computed with errors that were measured, and that leave about so many digits.
+    Measured {
+        digits: u32,
+    },
 }
 
 impl Precision {
@@ -28,11 +32,17 @@ impl Precision {
         Self::Rounded { digits, finest_unit: 0.0 }
     }
 
+    /// For errors of this share of the numbers. It is always coarse.
+    pub fn measured(share: f64) -> Self {
+        Self::Measured { digits: (-share.log10()).clamp(1.0, 14.0) as u32 }
+    }
+
     /// Half a unit in the last trusted place of `value`. Zeros are exact.
     pub fn rounding(self, value: f64) -> f64 {
         match self {
             // A few operations each add their half unit.
             Self::Single => 2.0 * f64::from(f32::EPSILON) * value.abs(),
+            Self::Measured { digits } => 10f64.powf(-f64::from(digits)) * value.abs(),
             Self::Rounded { digits, finest_unit } | Self::Short { digits, finest_unit } if value != 0.0 => {
                 let leading = value.abs().log10().floor();
                 0.5 * 10f64.powf(leading + 1.0 - f64::from(digits)).max(finest_unit)
@@ -44,7 +54,7 @@ impl Precision {
     pub fn digits(self) -> Option<u32> {
         match self {
             Self::Exact => None,
-            Self::Rounded { digits, .. } | Self::Short { digits, .. } => Some(digits),
+            Self::Rounded { digits, .. } | Self::Short { digits, .. } | Self::Measured { digits } => Some(digits),
             Self::Single => Some(7),
         }
     }
@@ -68,9 +78,8 @@ impl Precision {
         for value in values {
             let single = value as f32;
             let is_shortest = || digits <= 9 && single.to_string().parse() == Ok(value);
-            if (f64::from(single) - value).abs() > self.rounding(value).max(f64::EPSILON * value.abs()) * 1.01
-                && !is_shortest()
-            {
+            let miss = (f64::from(single) - value).abs();
+            if miss > 0.0 && miss > self.rounding(value).max(f64::EPSILON * value.abs()) * 1.01 && !is_shortest() {
                 return self;
             }
             // Short decimals, and fractions such as 147/256, fit a 32-bit float without having been rounded to it.
@@ -102,6 +111,9 @@ impl fmt::Display for Precision {
         match self.digits() {
             None => f.write_str("in exact arithmetic"),
             _ if *self == Self::Single => f.write_str("to the 7 digits of single precision"),
+            Some(digits) if matches!(self, Self::Measured { .. }) => {
+                write!(f, "to the {digits} digits that the errors of its entries leave")
+            }
             Some(digits) => write!(f, "to the {digits} significant digits given"),
         }
     }

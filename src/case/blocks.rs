@@ -1,10 +1,10 @@
 //! The user's own derivatives and norms, for the coarse and the fine block.
 
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::options::{Key, Options};
 use super::reader::{Extra, Reader};
+use super::source::MatrixSource;
 use crate::algebra::precision::Precision;
 use crate::error::{Error, Result};
 use crate::formats::matrix::{MatrixFile, Purpose};
@@ -78,36 +78,39 @@ impl OwnBlocks {
     }
 }
 
-type Named<'a> = (Key, &'a Option<PathBuf>);
+type Named<'a> = (Key, &'a Option<MatrixSource>);
 
-fn block(reader: &mut Reader, derivative: Named, (weights_key, weights_path): Named) -> Result<Option<OwnBlock>> {
-    let Some(weights_path) = weights_path else {
+fn block(reader: &mut Reader, derivative: Named, (weights_key, weights_source): Named) -> Result<Option<OwnBlock>> {
+    let Some(weights_source) = weights_source else {
         let refusal = Error::new(format!("`{}` needs its norm", derivative.0), format!("give H as `{weights_key}`"));
         return if derivative.1.is_some() { Err(refusal) } else { Ok(None) };
     };
-    let given =
-        derivative.1.as_ref().map(|path| reader.real_matrix(derivative.0, path, Purpose::Square(None))).transpose()?;
-    let weights = Weights::read(reader, weights_key, weights_path, given.as_ref())?;
-    let own = given.zip(derivative.1.as_ref()).map(|(given, path)| {
-        let error = weights.error_with(&given).map_err(|error| error.in_file(path))?;
+    let given = derivative
+        .1
+        .as_ref()
+        .map(|source| reader.real_matrix(derivative.0, source, Purpose::Square(None)))
+        .transpose()?;
+    let weights = Weights::read(reader, weights_key, weights_source, given.as_ref())?;
+    let own = given.zip(derivative.1.as_ref()).map(|(given, source)| {
+        let error = weights.error_with(&given).map_err(|error| error.at(source))?;
         let own = OwnDerivative::new(&given.matrix, &weights.values, given.precision.coarser(weights.precision), error);
-        warn_if_bound(reader, own.only_points().filter(|_| !own.audit.is_second_derivative), path);
+        warn_if_bound(reader, own.only_points().filter(|_| !own.audit.is_second_derivative), source);
         Ok(Arc::new(own))
     });
     let own = own.transpose()?;
     let (norm, recovery) =
         Norm::recognise(&weights.values, weights.error, own.as_ref().and_then(|own| own.audit.stretched.as_deref()));
-    warn_if_bound(reader, norm.only_points().filter(|_| own.is_none()), weights_path);
+    warn_if_bound(reader, norm.only_points().filter(|_| own.is_none()), weights_source);
     Ok(Some(OwnBlock { norm, recovery, derivative: own }))
 }
 
 /// The audit of a second derivative with the options' weights. The second result holds the warnings.
-pub fn audit_second_derivative(options: &Options, path: &Path) -> Result<(SecondAudit, Vec<String>)> {
+pub fn audit_second_derivative(options: &Options, source: &MatrixSource) -> Result<(SecondAudit, Vec<String>)> {
     let missing = || Error::new("`second-derivative` needs its norm", "give H as `weights`");
-    let (mut reader, weights_path) = (Reader::new(options), options.weights.as_ref().ok_or_else(missing)?);
-    let given = reader.real_matrix(Extra::SecondDerivative, path, Purpose::Square(None))?;
-    let weights = Weights::read(&mut reader, Key::Weights, weights_path, Some(&given))?;
-    let error = weights.error_with(&given).map_err(|error| error.in_file(path))?;
+    let (mut reader, weights_source) = (Reader::new(options), options.weights.as_ref().ok_or_else(missing)?);
+    let given = reader.real_matrix(Extra::SecondDerivative, source, Purpose::Square(None))?;
+    let weights = Weights::read(&mut reader, Key::Weights, weights_source, Some(&given))?;
+    let error = weights.error_with(&given).map_err(|error| error.at(source))?;
     Ok((SecondAudit::carry_out(&given.matrix, &weights.values, error), reader.warnings))
 }
 
@@ -121,11 +124,11 @@ struct Weights {
 }
 
 impl Weights {
-    fn read(reader: &mut Reader, key: Key, path: &Path, derivative: Option<&MatrixFile>) -> Result<Self> {
-        let file = reader.real_matrix(key, path, Purpose::Norm(derivative.map(|given| given.matrix.rows())))?;
-        let values = diagonal(&file.matrix).map_err(|error| error.in_file(path))?;
+    fn read(reader: &mut Reader, key: Key, source: &MatrixSource, derivative: Option<&MatrixFile>) -> Result<Self> {
+        let file = reader.real_matrix(key, source, Purpose::Norm(derivative.map(|given| given.matrix.rows())))?;
+        let values = diagonal(&file.matrix).map_err(|error| error.at(source))?;
         let error = norm::relative_error(file.precision, values.iter().copied());
-        Ok(Self { values, precision: file.precision, error, place: path.display().to_string() })
+        Ok(Self { values, precision: file.precision, error, place: source.to_string() })
     }
 
     /// The relative error of their product with a derivative, which must fit them.
@@ -148,10 +151,9 @@ impl Weights {
     }
 }
 
-fn warn_if_bound(reader: &mut Reader, only_points: Option<usize>, path: &Path) {
-    let warning = |points| {
-        format!("{}: it has no repeating interior, and so serves only on its own {points} points", path.display())
-    };
+fn warn_if_bound(reader: &mut Reader, only_points: Option<usize>, source: &MatrixSource) {
+    let warning =
+        |points| format!("{source}: it has no repeating interior, and so serves only on its own {points} points");
     reader.warnings.extend(only_points.map(warning));
 }
 

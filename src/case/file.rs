@@ -21,15 +21,16 @@ pub fn parse(text: &str, folder: &Path) -> Result<Options> {
         toml::from_str(text).map_err(|error| Error::from_toml(&error, text, SYNTAX))?;
     let mut options = Options::default();
     for (word, value) in &table {
-        let key = Key::ALL
-            .iter()
-            .copied()
-            .find(|key| key.word() == word.get_ref())
-            .ok_or_else(|| unknown_key(word.get_ref()));
-        key.and_then(|key| options.set(key, Input::Toml(value), folder))
+        key(word.get_ref())
+            .and_then(|key| options.set(key, Input::Toml(value), folder))
             .map_err(|error| error.on_line(line_of(text, word.span().start)))?;
     }
     Ok(options)
+}
+
+/// The option that a word names exactly.
+pub fn key(word: &str) -> Result<Key> {
+    Key::ALL.iter().copied().find(|key| key.word() == word).ok_or_else(|| unknown_key(word))
 }
 
 fn unknown_key(word: &str) -> Error {

@@ -6,8 +6,9 @@ pub mod file;
 pub mod options;
 mod pair;
 pub mod parts;
-mod reader;
+pub mod reader;
 mod scheme;
+pub mod source;
 pub mod value;
 pub mod varied;
 mod whole;
@@ -24,6 +25,7 @@ use crate::model::setup::Setup;
 use options::{Input, Key, Options};
 use parts::Parts;
 use reader::Reader;
+use source::MatrixSource;
 use value::Expect;
 use varied::Varied;
 pub use whole::Coordinates;
@@ -55,7 +57,7 @@ impl Case {
     }
 
     /// A whole matrix, with the `term` that is added to it t times.
-    pub fn with_term(options: Options, file: Option<&Path>, term: &Path) -> Result<(Self, Varied)> {
+    pub fn with_term(options: Options, file: Option<&Path>, term: &MatrixSource) -> Result<(Self, Varied)> {
         let (case, varied) = Self::read(options, file, Some(term))?;
         let missing = || Error::new("`term` belongs to a whole `matrix`", "give `matrix` too, or use --vary viscosity");
         Ok((case, varied.ok_or_else(missing)?))
@@ -76,7 +78,7 @@ impl Case {
         Ok((case, varied))
     }
 
-    fn read(options: Options, file: Option<&Path>, term: Option<&Path>) -> Result<(Self, Option<Varied>)> {
+    fn read(options: Options, file: Option<&Path>, term: Option<&MatrixSource>) -> Result<(Self, Option<Varied>)> {
         let mut reader = Reader::new(&options);
         let Read { setup, coordinates, given, varied } = setup(&mut reader, term).map_err(|error| match file {
             Some(path) => error.in_file(path),
@@ -127,7 +129,7 @@ struct Read {
     varied: Option<Varied>,
 }
 
-fn setup(reader: &mut Reader, term: Option<&Path>) -> Result<Read> {
+fn setup(reader: &mut Reader, term: Option<&MatrixSource>) -> Result<Read> {
     let options = reader.options;
     options.refuse_conflicts()?;
     if options.integrator == Some(Integrator::Leapfrog)
@@ -139,7 +141,7 @@ fn setup(reader: &mut Reader, term: Option<&Path>) -> Result<Read> {
             "give such a `matrix` with --system second-order, or choose another integrator",
         ));
     }
-    let Some(path) = &options.matrix else {
+    let Some(source) = &options.matrix else {
         return Ok(Read {
             setup: Setup::Scheme(Box::new(scheme::read(reader)?)),
             coordinates: None,
@@ -147,11 +149,11 @@ fn setup(reader: &mut Reader, term: Option<&Path>) -> Result<Read> {
             varied: None,
         });
     };
-    let (parts, term) = whole::parts(reader, path, term)?;
+    let (parts, term) = whole::parts(reader, source, term)?;
     let varied = term.map(|term| Varied::Term { parts: Box::new(parts.clone()), term });
     let given = parts.mass.is_some().then(|| Arc::new(parts.clone()));
     let operator = parts.into_operator()?;
     let coordinates =
-        options.coordinates.as_ref().map(|path| whole::coordinates(reader, path, operator.given_unknowns()));
+        options.coordinates.as_ref().map(|source| whole::coordinates(reader, source, operator.given_unknowns()));
     Ok(Read { setup: Setup::Matrix(Arc::new(operator)), coordinates: coordinates.transpose()?, given, varied })
 }

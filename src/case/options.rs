@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::declare::{Declaration, Flag, Role, options};
+use super::source::MatrixSource;
 use super::value::{Expect, Factor, Kind, Length, NonNegative, Points, Share, Value};
 use crate::analysis::operator::equation::System;
 use crate::analysis::time_step::integrator::Integrator;
@@ -33,27 +34,27 @@ options! {
     Closure = "closure" => closure: Closure, Scheme,
         Flag::rare("KIND", "Boundary closure of the derivative [default: tuned]"),
         excludes[Derivative];
-    Derivative = "derivative" => derivative: PathBuf, Parts,
+    Derivative = "derivative" => derivative: MatrixSource, Parts,
         Flag::common("FILE", "Your own D, central or upwind, on a grid of any size [default: by --order]");
-    Weights = "weights" => weights: PathBuf, Parts,
+    Weights = "weights" => weights: MatrixSource, Parts,
         Flag::common("FILE", "Its diagonal norm H"),
         follows[Derivative];
-    FineDerivative = "fine-derivative" => fine_derivative: PathBuf, Parts,
+    FineDerivative = "fine-derivative" => fine_derivative: MatrixSource, Parts,
         Flag::rare("FILE", "The fine block's D, where it differs"),
         follows[Derivative];
-    FineWeights = "fine-weights" => fine_weights: PathBuf, Parts,
+    FineWeights = "fine-weights" => fine_weights: MatrixSource, Parts,
         Flag::rare("FILE", "The fine block's H, where it differs"),
         follows[Derivative, Weights, FineDerivative];
-    FineToCoarse = "f2c" => fine_to_coarse: PathBuf, Parts,
+    FineToCoarse = "f2c" => fine_to_coarse: MatrixSource, Parts,
         Flag::common("FILE", "Your fine-to-coarse matrix; without --c2f, that is its adjoint"),
         rivals[Interpolation, Operator];
-    CoarseToFine = "c2f" => coarse_to_fine: PathBuf, Parts,
+    CoarseToFine = "c2f" => coarse_to_fine: MatrixSource, Parts,
         Flag::common("FILE", "Your coarse-to-fine matrix; without --f2c, that is its adjoint"),
         rivals[Interpolation, Operator], follows[FineToCoarse];
-    Nodes = "nodes" => nodes: PathBuf, Parts,
+    Nodes = "nodes" => nodes: MatrixSource, Parts,
         Flag::rare("FILE", "The coarse points along the interface, for the degrees of --f2c and --c2f [default: from the weights]"),
         follows[FineToCoarse, CoarseToFine];
-    FineNodes = "fine-nodes" => fine_nodes: PathBuf, Parts,
+    FineNodes = "fine-nodes" => fine_nodes: MatrixSource, Parts,
         Flag::rare("FILE", "The fine points along the interface"),
         follows[FineToCoarse, CoarseToFine, Nodes];
     Operator = "operator" => operator: PathBuf, Parts,
@@ -72,12 +73,12 @@ options! {
     C12 = "c12" => c12: Square, Scheme;
     C21 = "c21" => c21: Square, Scheme;
     C22 = "c22" => c22: Square, Scheme;
-    Matrix = "matrix" => matrix: PathBuf, Matrix,
+    Matrix = "matrix" => matrix: MatrixSource, Matrix,
         Flag::common("FILE", "A whole operator M from another code");
-    Norm = "norm" => norm: PathBuf, Matrix,
+    Norm = "norm" => norm: MatrixSource, Matrix,
         Flag::common("FILE", "Its norm W: weights, or a symmetric positive definite matrix [default: the mass, the identity, or one that is found]"),
         follows[Matrix];
-    Mass = "mass" => mass: PathBuf, Matrix,
+    Mass = "mass" => mass: MatrixSource, Matrix,
         Flag::common("FILE", "The B that multiplies the left side, as in B w_t = M w [default: the identity]"),
         follows[Matrix];
     Scale = "scale" => scale: Length, Matrix,
@@ -85,10 +86,13 @@ options! {
         follows[Matrix];
     System = "system" => system: System, Matrix,
         Flag::common("KIND", "With --matrix: w_t = M w, u_tt = M u + E u_t, or w⁺ = M w [default: first-order]");
-    Damping = "damping" => damping: PathBuf, Matrix,
+    Damping = "damping" => damping: MatrixSource, Matrix,
         Flag::rare("FILE", "E of a second-order system [default: zero]"),
         follows[Matrix];
-    Coordinates = "coordinates" => coordinates: PathBuf, Matrix,
+    Errors = "errors" => errors: MatrixSource, Matrix,
+        Flag::rare("FILE", "A bound on the error of each entry of M, as differences leave it [default: its rounding]"),
+        follows[Matrix];
+    Coordinates = "coordinates" => coordinates: MatrixSource, Matrix,
         Flag::rare("FILE", "With --matrix, one or two coordinates for each unknown, to draw the mode over"),
         follows[Matrix];
     Integrator = "integrator" => integrator: Integrator, TimeStep,
@@ -127,11 +131,12 @@ impl Key {
     }
 }
 
-/// An option's value as a flag or a case file has it.
+/// An option's value as a flag, a case file or a program has it.
 #[derive(Clone, Copy)]
 pub enum Input<'a> {
     Text(&'a str),
     Toml(&'a toml::Value),
+    Matrix(&'a MatrixSource),
 }
 
 impl Input<'_> {
@@ -142,11 +147,17 @@ impl Input<'_> {
             Self::Toml(toml::Value::Integer(number)) => Some(number.to_string()),
             Self::Toml(toml::Value::Float(number)) => Some(number.to_string()),
             Self::Toml(_) => None,
+            Self::Matrix(MatrixSource::File(path)) => Some(path.display().to_string()),
+            Self::Matrix(MatrixSource::Memory(held)) => Some(held.origin.into()),
         }
     }
 
     fn read<T: Value>(self, key: Key, folder: &Path) -> Result<T> {
         let value = match (self.text(), self) {
+            (_, Self::Matrix(source)) => T::from_matrix(source).ok_or_else(|| {
+                let remedy = if T::KIND == Kind::Array { "give a list of rows" } else { "give one number or word" };
+                Error::new("a matrix does not belong here", remedy)
+            }),
             (None, Self::Toml(value)) => value.as_array().and_then(|items| T::from_array(items)).ok_or_else(|| {
                 let remedy =
                     if T::KIND == Kind::Array { "give an array" } else { "give one number, or one word in quotes" };

@@ -1,11 +1,11 @@
 //! The interpolation pair that a case names.
 
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::blocks::OwnBlocks;
 use super::options::{Key, Options};
 use super::reader::Reader;
+use super::source::MatrixSource;
 use crate::algebra::largest;
 use crate::error::{Error, Result};
 use crate::formats::matrix::{MatrixFile, Purpose};
@@ -39,7 +39,7 @@ pub fn read(reader: &mut Reader, own: &OwnBlocks) -> Result<PairSource> {
     }
     match [options.fine_to_coarse.clone(), options.coarse_to_fine.clone()] {
         [None, None] => builtin(options, own),
-        paths => matrix_pair(reader, &paths, own.norms_for(options.order)?),
+        sources => matrix_pair(reader, &sources, own.norms_for(options.order)?),
     }
 }
 
@@ -73,11 +73,11 @@ fn builtin(options: &Options, own: &OwnBlocks) -> Result<PairSource> {
     Ok(PairSource::builtin(options.interpolation.unwrap_or_default(), orders)?.judged_by(norms))
 }
 
-fn matrix_pair(reader: &mut Reader, paths: &[Option<PathBuf>; 2], norms: Norms) -> Result<PairSource> {
-    let [down, up] = [(Key::FineToCoarse, &paths[0]), (Key::CoarseToFine, &paths[1])]
-        .map(|(key, path)| path.as_deref().map(|path| interpolation_matrix(reader, key, path)).transpose());
+fn matrix_pair(reader: &mut Reader, sources: &[Option<MatrixSource>; 2], norms: Norms) -> Result<PairSource> {
+    let [down, up] = [(Key::FineToCoarse, &sources[0]), (Key::CoarseToFine, &sources[1])]
+        .map(|(key, source)| source.as_ref().map(|source| interpolation_matrix(reader, key, source)).transpose());
     let (down, up) = (down?, up?);
-    let names: Vec<String> = paths.iter().flatten().map(|path| path.display().to_string()).collect();
+    let names: Vec<String> = sources.iter().flatten().map(|source| source.to_string()).collect();
     let placed = |error: Error| error.at(names.join(" and "));
     let (down_matrix, up_matrix) = (down.as_ref().map(|file| &file.matrix), up.as_ref().map(|file| &file.matrix));
     mistakes::refuse_misplaced(down_matrix, up_matrix).map_err(placed)?;
@@ -106,7 +106,7 @@ fn matrix_pair(reader: &mut Reader, paths: &[Option<PathBuf>; 2], norms: Norms) 
         (Some(fine_to_coarse), Some(coarse_to_fine)) => (Pair { norms, fine_to_coarse, coarse_to_fine }, Given::Both),
         (Some(down), None) => (Pair::from_fine_to_coarse(norms, down), Given::FineToCoarse),
         (None, Some(up)) => (Pair::from_coarse_to_fine(norms, up), Given::CoarseToFine),
-        (None, None) => unreachable!("the caller found a path"),
+        (None, None) => unreachable!("the caller found a matrix"),
     };
     pair.norms.nodes = nodes(reader, &pair)?.map(Arc::new);
     let source = PairSource::Matrices(Box::new(pair), given);
@@ -119,12 +119,12 @@ fn nodes(reader: &mut Reader, pair: &Pair) -> Result<Option<Nodes>> {
     let options = reader.options;
     let (Some(coarse), Some(fine)) = (&options.nodes, &options.fine_nodes) else { return Ok(Nodes::work_out(pair)) };
     let mut error: f64 = 0.0;
-    let mut read = |key: Key, path: &Path, count: usize| {
-        let MatrixFile { matrix, precision, .. } = reader.real_matrix(key, path, Purpose::Coordinates(count))?;
+    let mut read = |key: Key, source: &MatrixSource, count: usize| {
+        let MatrixFile { matrix, precision, .. } = reader.real_matrix(key, source, Purpose::Coordinates(count))?;
         let (rows, columns) = (matrix.rows(), matrix.columns());
         if (rows.min(columns), rows.max(columns)) != (1, count) {
             let cause = format!("the nodes are {rows}×{columns}, but the pair has {count} points on that side");
-            return Err(Error::new(cause, format!("give a vector of {count} positions")).in_file(path));
+            return Err(Error::new(cause, format!("give a vector of {count} positions")).at(source));
         }
         let points = matrix.as_vector();
         let farthest = largest(points.iter().map(|x| x.abs()));
@@ -133,23 +133,21 @@ fn nodes(reader: &mut Reader, pair: &Pair) -> Result<Option<Nodes>> {
     };
     let points = [read(Key::Nodes, coarse, pair.coarse_points())?, read(Key::FineNodes, fine, pair.fine_points())?];
     let coinciding = || Error::new("the nodes span no interval", "give their positions along the interface");
-    Nodes::given(points, error).map(Some).ok_or_else(|| coinciding().in_file(coarse))
+    Nodes::given(points, error).map(Some).ok_or_else(|| coinciding().at(coarse))
 }
 
-fn interpolation_matrix(reader: &mut Reader, key: Key, path: &Path) -> Result<MatrixFile> {
-    let file = reader.real_matrix(key, path, Purpose::Interpolation)?;
+fn interpolation_matrix(reader: &mut Reader, key: Key, source: &MatrixSource) -> Result<MatrixFile> {
+    let file = reader.real_matrix(key, source, Purpose::Interpolation)?;
     let (rows, columns) = (file.matrix.rows(), file.matrix.columns());
     if rows.min(columns) < 2 || rows.min(columns) > MOST_POINTS || rows.max(columns) > 2 * MOST_POINTS {
         let remedy = format!("give 2 to {MOST_POINTS} coarse points and at most {} fine ones", 2 * MOST_POINTS);
-        return Err(
-            Error::new(format!("a {rows}×{columns} matrix cannot serve for interpolation"), remedy).in_file(path)
-        );
+        return Err(Error::new(format!("a {rows}×{columns} matrix cannot serve for interpolation"), remedy).at(source));
     }
     if file.matrix.stored() > MOST_PAIR_ENTRIES || file.matrix.norm() > LARGEST_PAIR_ENTRY {
         let cause = format!(
             "an interpolation matrix may have {MOST_PAIR_ENTRIES} nonzero entries, and rows of size {LARGEST_PAIR_ENTRY:e}"
         );
-        return Err(Error::new(cause, "check that this is the right file").in_file(path));
+        return Err(Error::new(cause, "check that this is the right file").at(source));
     }
     Ok(file)
 }

@@ -1,8 +1,7 @@
-//! The options of a case, and the matrix files that they name.
-
-use std::path::Path;
+//! The options of a case, and the matrices that they name.
 
 use super::options::{Key, Options};
+use super::source::MatrixSource;
 use crate::error::{Error, Result};
 use crate::formats::matrix::{self, MatrixFile, Purpose};
 use crate::keyword::{Keyword, keyword};
@@ -28,24 +27,28 @@ impl<'a> Reader<'a> {
         Self { options, warnings: Vec::new(), variable: None }
     }
 
-    pub fn matrix(&mut self, key: impl Keyword, path: &Path, purpose: Purpose) -> Result<MatrixFile> {
-        let file = matrix::read(path, key.word(), purpose)?;
-        self.warnings.extend(file.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
-        if key.word() == Key::Matrix.word() {
+    pub fn matrix(&mut self, key: impl Keyword, source: &MatrixSource, purpose: Purpose) -> Result<MatrixFile> {
+        let is_main = key.word() == Key::Matrix.word();
+        let file = match source {
+            MatrixSource::File(path) => matrix::read(path, key.word(), purpose)?,
+            MatrixSource::Memory(held) => held.read(is_main),
+        };
+        self.warnings.extend(file.warnings.iter().map(|warning| format!("{source}: {warning}")));
+        if is_main {
             self.variable.clone_from(&file.variable);
         }
         Ok(file)
     }
 
     /// A matrix for which complex entries have no meaning.
-    pub fn real_matrix(&mut self, key: impl Keyword, path: &Path, purpose: Purpose) -> Result<MatrixFile> {
-        let file = self.matrix(key, path, purpose)?;
+    pub fn real_matrix(&mut self, key: impl Keyword, source: &MatrixSource, purpose: Purpose) -> Result<MatrixFile> {
+        let file = self.matrix(key, source, purpose)?;
         match file.imaginary {
             Some(_) => Err(Error::new(
                 "the matrix is complex",
-                "save a real one: only `matrix`, `mass`, `damping` and `norm` may be complex",
+                "give a real one: only `matrix`, `mass`, `damping` and `norm` may be complex",
             )
-            .in_file(path)),
+            .at(source)),
             None => Ok(file),
         }
     }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use faer::Mat;
 
+use super::source::MatrixSource;
 use crate::algebra::rational;
 use crate::analysis::time_step::polynomial::Polynomial;
 use crate::analysis::verdict::Verdict;
@@ -36,6 +37,11 @@ pub trait Value: Sized {
 
     /// `None` if the type cannot be written as an array.
     fn from_array(_: &[toml::Value]) -> Option<Result<Self>> {
+        None
+    }
+
+    /// `None` if the type is no matrix of any size.
+    fn from_matrix(_: &MatrixSource) -> Option<Self> {
         None
     }
 
@@ -94,6 +100,18 @@ impl Value for PathBuf {
 
     fn from_text(text: &str, folder: &Path) -> Result<Self> {
         Ok(locate(folder, text))
+    }
+}
+
+impl Value for MatrixSource {
+    const KIND: Kind = Kind::File;
+
+    fn from_text(text: &str, folder: &Path) -> Result<Self> {
+        Ok(Self::File(locate(folder, text)))
+    }
+
+    fn from_matrix(source: &MatrixSource) -> Option<Self> {
+        Some(source.clone())
     }
 }
 

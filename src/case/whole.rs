@@ -1,10 +1,9 @@
 //! Reads a whole operator from another code: M, its damping, its mass, its norm and its coordinates.
 
-use std::path::Path;
-
 use super::options::{Key, Options};
 use super::parts::{GivenNorm, Parts, Placed};
 use super::reader::{Extra, Reader};
+use super::source::MatrixSource;
 use crate::algebra::Sparse;
 use crate::algebra::field::Field;
 use crate::analysis::operator::equation::System;
@@ -42,24 +41,24 @@ fn refuse_needless(options: &Options, system: System) -> Result<()> {
     Ok(())
 }
 
-fn main_matrix(reader: &mut Reader, path: &Path) -> Result<MatrixFile> {
-    let main = reader.matrix(Key::Matrix, path, Purpose::Square(None))?;
+fn main_matrix(reader: &mut Reader, source: &MatrixSource) -> Result<MatrixFile> {
+    let main = reader.matrix(Key::Matrix, source, Purpose::Square(None))?;
     let (size, columns) = (main.matrix.rows(), main.matrix.columns());
     if size != columns {
         return Err(Error::new(
             format!("the matrix is {size}×{columns}, and so not square"),
-            if (3..=4).contains(&columns) {
+            if matches!(source, MatrixSource::Memory(_)) {
+                "give all of M"
+            } else if (3..=4).contains(&columns) {
                 "save all of M; if these are triplets, give whole indices, and add :triplets to the name of the file"
             } else {
                 "save all of M, without labels"
             },
         )
-        .in_file(path));
+        .at(source));
     }
     if main.is_zero() {
-        reader
-            .warnings
-            .push(format!("{}: every entry is zero, which may not be what you meant to save", path.display()));
+        reader.warnings.push(format!("{source}: every entry is zero, which may not be what you meant"));
     }
     Ok(main)
 }
@@ -68,18 +67,18 @@ fn main_matrix(reader: &mut Reader, path: &Path) -> Result<MatrixFile> {
 fn beside_main(
     reader: &mut Reader,
     key: impl Keyword,
-    path: Option<&Path>,
+    source: Option<&MatrixSource>,
     size: usize,
 ) -> Result<Option<Placed<MatrixFile>>> {
-    let Some(path) = path else { return Ok(None) };
+    let Some(source) = source else { return Ok(None) };
     let may_be_vector = [Key::Norm.word(), Key::Mass.word()].contains(&key.word());
     let purpose = if may_be_vector { Purpose::Norm(Some(size)) } else { Purpose::Square(Some(size)) };
-    let file = reader.matrix(key, path, purpose)?;
+    let file = reader.matrix(key, source, purpose)?;
     let (rows, columns) = (file.matrix.rows(), file.matrix.columns());
     if !purpose.admits(rows, columns) {
         let cause = format!("the {} is {rows}×{columns}, but the matrix has {size} unknowns", key.word());
         let weights = if may_be_vector { format!("{size} weights, or ") } else { String::new() };
-        return Err(Error::new(cause, format!("give {weights}a {size}×{size} matrix")).in_file(path));
+        return Err(Error::new(cause, format!("give {weights}a {size}×{size} matrix")).at(source));
     }
     let square = |part: Sparse| {
         if rows == columns {
@@ -89,27 +88,38 @@ fn beside_main(
         }
     };
     let value = MatrixFile { matrix: square(file.matrix), imaginary: file.imaginary.map(square), ..file };
-    Ok(Some(Placed { value, place: path.display().to_string() }))
+    Ok(Some(Placed { value, place: source.to_string() }))
 }
 
 /// The matrices of the operator, and a `term` for them in the same field.
-pub fn parts(reader: &mut Reader, path: &Path, term: Option<&Path>) -> Result<(Parts, Option<Coefficient>)> {
+pub fn parts(
+    reader: &mut Reader,
+    source: &MatrixSource,
+    term: Option<&MatrixSource>,
+) -> Result<(Parts, Option<Coefficient>)> {
     let options = reader.options;
     let system = options.system.unwrap_or_default();
     refuse_needless(options, system)?;
-    let main = main_matrix(reader, path)?;
+    let mut main = main_matrix(reader, source)?;
     let size = main.matrix.rows();
+    if let Some(Placed { value, place }) = beside_main(reader, Key::Errors, options.errors.as_ref(), size)? {
+        if value.imaginary.is_some() || value.matrix.entries().any(|entry| *entry.2 < 0.0) {
+            return Err(Error::new("an error is negative or complex", "give the size of each entry's error").at(place));
+        }
+        main.errors = Some(value.matrix.plus(&main.errors.take().unwrap_or(Sparse::zero(size))));
+    }
     let damping =
-        beside_main(reader, Key::Damping, options.damping.as_deref(), size)?.filter(|given| !given.value.is_zero());
-    let mass = beside_main(reader, Key::Mass, options.mass.as_deref(), size)?;
-    let norm = beside_main(reader, Key::Norm, options.norm.as_deref(), size)?;
+        beside_main(reader, Key::Damping, options.damping.as_ref(), size)?.filter(|given| !given.value.is_zero());
+    let mass = beside_main(reader, Key::Mass, options.mass.as_ref(), size)?;
+    let norm = beside_main(reader, Key::Norm, options.norm.as_ref(), size)?;
     let term = beside_main(reader, Extra::Term, term, size)?;
     let others = [&damping, &mass, &norm, &term].into_iter().flatten().map(|given| &given.value);
     let field = if others.chain([&main]).any(|file| file.imaginary.is_some()) { Field::Complex } else { Field::Real };
     let joined = |file: MatrixFile| field.join(file.matrix, file.imaginary.as_ref());
-    let coefficient = |file: MatrixFile| {
+    let coefficient = |mut file: MatrixFile| {
         let precision = file.precision;
-        Coefficient::new(joined(file), precision)
+        let errors = file.errors.take().map(|errors| field.join(errors.clone(), Some(&errors)).magnitudes());
+        Coefficient::new(joined(file), precision).with_errors(errors)
     };
     let parts = Parts {
         main: coefficient(main),
@@ -126,11 +136,11 @@ pub fn parts(reader: &mut Reader, path: &Path, term: Option<&Path>) -> Result<(P
     Ok((parts, term.map(|given| coefficient(given.value))))
 }
 
-pub fn coordinates(reader: &mut Reader, path: &Path, unknowns: usize) -> Result<Coordinates> {
-    let given = reader.real_matrix(Key::Coordinates, path, Purpose::Coordinates(unknowns))?.matrix;
+pub fn coordinates(reader: &mut Reader, source: &MatrixSource, unknowns: usize) -> Result<Coordinates> {
+    let given = reader.real_matrix(Key::Coordinates, source, Purpose::Coordinates(unknowns))?.matrix;
     let table = if given.rows() == unknowns { given } else { given.transposed() };
     if table.norm() > 1e100 {
-        return Err(Error::new("a coordinate is past the limit of 1e100", "change their unit").in_file(path));
+        return Err(Error::new("a coordinate is past the limit of 1e100", "change their unit").at(source));
     }
     match (table.rows(), table.columns()) {
         (rows, 1) if rows == unknowns => Ok(Coordinates::Line((0..rows).map(|i| table.at(i, 0)).collect())),
@@ -143,7 +153,7 @@ pub fn coordinates(reader: &mut Reader, path: &Path, unknowns: usize) -> Result<
                 rows.max(columns),
                 rows.min(columns)
             );
-            Err(Error::new(cause, format!("give {unknowns} rows, each with one or two coordinates")).in_file(path))
+            Err(Error::new(cause, format!("give {unknowns} rows, each with one or two coordinates")).at(source))
         }
     }
 }

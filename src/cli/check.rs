@@ -3,10 +3,9 @@ use std::path::PathBuf;
 use super::console::Console;
 use super::flags::Flags;
 use super::{Status, selection};
-use crate::case::Case;
 use crate::error::Result;
+use crate::library::{CaseBuilder, Setting};
 use crate::report::pair;
-use crate::study::check::Check;
 
 /// Test a pair or your own first or second derivative, find its degrees of accuracy, and name a wrong coefficient
 #[derive(clap::Args)]
@@ -29,8 +28,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let sources = selection::sources(arguments.case.as_slice(), &arguments.flags);
     let (options, file) = selection::only_options(sources, &arguments.flags)?;
-    let read_case = || Case::new(options.clone(), file.as_deref());
-    let check = Check::carry_out(&options, arguments.second_derivative.as_deref(), read_case)?;
+    let check = CaseBuilder::from_options(options, file).check(arguments.second_derivative.map(Setting::Path))?.0;
     check.warnings.iter().for_each(|warning| console.warn(warning));
     console.result(&check, || pair::check(&check))?;
     Ok(Status::Success)

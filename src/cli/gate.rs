@@ -123,7 +123,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     };
     if outcomes.iter().any(Outcome::is_ok) {
         let document = serde_json::json!({ "passed": status == Status::Success, "cases": outcomes.iter().map(Entry::from_outcome).collect::<Vec<_>>() });
-        console.result(&document, || gate::text(&outcomes))?;
+        console.result(&document, || gate::text(&Vec::from_iter(outcomes.iter().map(Outcome::as_ref))))?;
     }
     outcomes.iter().filter_map(|outcome| outcome.as_ref().err()).for_each(|broken| console::error(&broken.error));
     Ok(status)

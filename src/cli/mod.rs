@@ -20,6 +20,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{Error, Result};
+use crate::library::STACK_BYTES;
 use console::Console;
 
 /// How a command came out.
@@ -77,30 +78,38 @@ enum Command {
 
 /// Runs the `sbpstab` program on the process's arguments.
 pub fn run() -> ExitCode {
-    let outcome = match Cli::try_parse_from(arguments()) {
+    run_with(std::env::args_os()).into()
+}
+
+/// Runs the `sbpstab` program on these words, of which the first is its name, and gives the exit status.
+///
+/// It prints, and sets up the process's threads, so call it once and from `main`.
+pub fn run_with(words: impl IntoIterator<Item = OsString>) -> u8 {
+    let words = joined_variables(words);
+    let outcome = match Cli::try_parse_from(&words) {
         Ok(cli) => execute(cli),
         Err(help) if !help.use_stderr() => console::print(&help.render().ansi().to_string()).map(|()| Status::Success),
         Err(error) if error.kind() == clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => error.exit(),
         Err(error) => {
             let error = usage_error(&error);
             // The complaint about the flags matters more than a second one about this file.
-            let _ = junit_argument().map(|path| gate::record_error(&path, error.clone()));
+            let _ = junit_argument(words).map(|path| gate::record_error(&path, error.clone()));
             Err(error)
         }
     };
-    ExitCode::from(match outcome {
+    match outcome {
         Ok(status) => status as u8,
         Err(error) => {
             console::error(&error);
             Status::BadInput as u8
         }
-    })
+    }
 }
 
 /// The command line, with each `-:NAME` joined to its flag. By itself it would pass for a flag.
-fn arguments() -> Vec<OsString> {
+fn joined_variables(given: impl IntoIterator<Item = OsString>) -> Vec<OsString> {
     let mut words: Vec<OsString> = Vec::new();
-    for word in std::env::args_os() {
+    for word in given {
         let is_variable = word.as_encoded_bytes().starts_with(b"-:");
         match words.last_mut().filter(|flag| is_variable && flag.as_encoded_bytes().starts_with(b"--")) {
             Some(flag) => flag.extend(["=".into(), word]),
@@ -111,8 +120,8 @@ fn arguments() -> Vec<OsString> {
 }
 
 /// The value of `gate --junit` on a command line that clap has refused.
-fn junit_argument() -> Option<PathBuf> {
-    let mut words = std::env::args_os().skip_while(|word| word != "gate");
+fn junit_argument(words: Vec<OsString>) -> Option<PathBuf> {
+    let mut words = words.into_iter().skip_while(|word| word != "gate");
     let flag = words.find(|word| word == "--junit" || word.as_encoded_bytes().starts_with(b"--junit="))?;
     let joined = flag.to_str()?.strip_prefix("--junit=").map(PathBuf::from);
     joined
@@ -137,7 +146,7 @@ fn execute(cli: Cli) -> Result<Status> {
     faer::set_global_parallelism(faer::Par::Seq);
     rayon::ThreadPoolBuilder::new()
         .num_threads(cli.threads.map_or(0, usize::from))
-        .stack_size(8 << 20)
+        .stack_size(STACK_BYTES)
         .build_global()
         .map_err(|error| Error::new(format!("the threads could not be started: {error}"), "lower --threads"))?;
     let console = &Console::new(cli.json);

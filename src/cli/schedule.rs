@@ -8,6 +8,7 @@ use crate::algebra::{Progress, memory};
 use crate::analysis::settings::Depth;
 use crate::case::value::number;
 use crate::error::Result;
+use crate::library::{Case, Control};
 use crate::study::{self, Study};
 
 /// From this size on, the general route takes minutes on two cores.
@@ -40,14 +41,15 @@ pub fn study(one: &Selected, depth: Depth, console: &Console) -> Result<Study> {
     // Inside the pool, so that its threads are all that work, and idle ones help whichever study is left.
     let (size, noticed) = (one.case.setup.eigenproblem_size(), Once::new());
     let run = |progress: Progress| {
-        Study::new(one.name.clone(), one.case.clone(), depth, &|stage, share| {
+        let watch = |stage: &'static str, share: f64| {
             if size > SLOW_UNKNOWNS && stage == "eigenvalues" {
                 noticed.call_once(|| console.note(&format!("{}: a full spectrum of this size can take minutes; --solver search looks for one growing mode in seconds", one.name)));
             }
             progress(stage, share);
-        })
+        };
+        Case::named(one.name.clone(), one.case.clone()).study(depth, Control::new().with_progress(&watch))
     };
-    let study = rayon::scope(|_| console.with_progress(&one.name, run))?;
+    let study = rayon::scope(|_| console.with_progress(&one.name, run))?.study;
     study.warnings.iter().for_each(|warning| console.warn(&format!("{}: {warning}", one.name)));
     Ok(study)
 }

@@ -3,14 +3,11 @@ use std::path::PathBuf;
 use super::console::{self, Console};
 use super::flags::Flags;
 use super::{Status, selection};
-use crate::analysis::threshold::range::Range;
-use crate::case::Case;
 use crate::error::Result;
-use crate::formats::output::{Batch, prepare_folder};
-use crate::report::threshold::Document;
-use crate::report::{files, threshold};
+use crate::formats::output::prepare_folder;
+use crate::library::{CaseBuilder, Control, Parameter};
+use crate::report::threshold::{self, Document};
 use crate::study::label;
-use crate::study::threshold::ThresholdStudy;
 
 /// Find the values of a penalty or a viscosity that are stable, and those that are proved by energy
 #[derive(clap::Args)]
@@ -44,23 +41,18 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
-    let range = Range::new(arguments.from, arguments.to)?;
     let sources = selection::sources(arguments.case.as_slice(), &arguments.flags);
     let (options, file) = selection::only_options(sources, &arguments.flags)?;
-    let (case, varied) = match &arguments.term {
-        Some(term) => Case::with_term(options, file.as_deref(), term)?,
-        None => Case::with_viscosity(options, file.as_deref())?,
-    };
-    let name = format!("threshold-{}", label::name(&case, &[]).replace("-viscosity1", ""));
+    let parameter = arguments.term.map_or(Parameter::Viscosity, |term| Parameter::Term(term.into()));
+    let sweep = CaseBuilder::from_options(options, file).sweep(parameter, arguments.from..=arguments.to)?;
+    let name = format!("threshold-{}", label::name(&sweep.case, &[]).replace("-viscosity1", ""));
     let folder = arguments.out.unwrap_or_else(|| selection::default_folder(&name));
     prepare_folder(&folder)?;
-    let study = rayon::scope(|_| {
-        console.with_progress("threshold", |progress| ThresholdStudy::new(&case, &varied, range, progress))
+    let report = rayon::scope(|_| {
+        console.with_progress("threshold", |progress| sweep.run(Control::new().with_progress(progress)))
     })?;
-    study.warnings.iter().for_each(|warning| console.warn(warning));
-    let mut batch = Batch::default();
-    files::stage_threshold(&mut batch, &folder, &study)?;
-    batch.commit()?;
-    console.result(&Document::collect(&study), || threshold::text(&study, &console::wrote(&folder)))?;
+    report.warnings().iter().for_each(|warning| console.warn(warning));
+    report.save(&folder)?;
+    console.result(&Document::collect(&report.0), || threshold::text(&report.0, &console::wrote(&folder)))?;
     Ok(Status::Success)
 }

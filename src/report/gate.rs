@@ -7,7 +7,7 @@ use crate::analysis::growth::LARGE_GROWTH;
 use crate::analysis::verdict::Evidence;
 use crate::numerals::{factor, number};
 use crate::study::causes::Explanation;
-use crate::study::{Grade, Outcome, Study, steps, transient};
+use crate::study::{Broken, Grade, Study, steps, transient};
 
 /// The verdict and what it rests on, in a few words.
 pub fn headline(study: &Study, summary: &Summary) -> String {
@@ -55,8 +55,8 @@ pub fn details(study: &Study, summary: &Summary) -> Vec<(&'static str, String)> 
     all.filter(|_| !has_passed || summary.tolerated.is_some()).collect()
 }
 
-pub fn text(outcomes: &[Outcome]) -> String {
-    let entry = |outcome: &Outcome| match outcome {
+pub fn text(outcomes: &[Result<&Study, &Broken>]) -> String {
+    let entry = |outcome: &Result<&Study, &Broken>| match outcome {
         Err(broken) => {
             (vec![paint(BAD, "ERROR"), broken.name.clone(), "no verdict; see the error below".into()], Vec::new())
         }
@@ -76,9 +76,8 @@ pub fn text(outcomes: &[Outcome]) -> String {
         text += line;
         text.extend(details.iter().map(|(label, paragraph)| indented(4, label, paragraph)));
     }
-    let count = |grade: Option<Grade>| {
-        outcomes.iter().filter(|outcome| outcome.as_ref().ok().map(Grade::assess) == grade).count()
-    };
+    let count =
+        |grade: Option<Grade>| outcomes.iter().filter(|outcome| outcome.ok().map(Grade::assess) == grade).count();
     let others = [(count(Some(Grade::Undecided)), "undecided"), (count(None), "with errors")];
     let others: String =
         others.iter().filter(|other| other.0 > 0).map(|(count, name)| format!(", {count} {name}")).collect();

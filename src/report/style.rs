@@ -13,6 +13,11 @@ pub fn paint(style: Style, text: impl std::fmt::Display) -> String {
     format!("{style}{text}{style:#}")
 }
 
+/// The text without its colours.
+pub fn plain(text: &str) -> String {
+    anstream::adapter::strip_str(text).to_string()
+}
+
 pub fn of_verdict(verdict: Verdict) -> Style {
     match verdict {
         Verdict::Stable => GOOD,
@@ -23,7 +28,7 @@ pub fn of_verdict(verdict: Verdict) -> Style {
 
 /// Left-aligned columns. Cells may be painted.
 pub fn columns(rows: &[Vec<String>]) -> String {
-    let width = |cell: &str| anstream::adapter::strip_str(cell).to_string().chars().count();
+    let width = |cell: &str| plain(cell).chars().count();
     let widest =
         |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| width(cell)).max().unwrap_or(0);
     let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(widest).collect();
@@ -72,7 +77,7 @@ mod tests {
     #[test]
     fn only_the_last_line_of_a_label_takes_room_from_the_text() {
         let label = format!("{},\n{}", "a".repeat(90), "λ".repeat(90));
-        let text = anstream::adapter::strip_str(&paragraph(&label, "fits wrapped")).to_string();
+        let text = plain(&paragraph(&label, "fits wrapped"));
         assert_eq!(text, format!("{label}: fits\n  wrapped\n"));
     }
 }

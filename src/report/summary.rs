@@ -17,7 +17,7 @@ use crate::study::growth::Growth;
 use crate::study::{Study, explanation, phrases};
 
 /// The keys of `report.json`. Those that need eigenvalues are null where none were computed.
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Summary {
     pub name: String,
     pub setup: String,
@@ -71,9 +71,13 @@ keyword! {
     /// The norm of the energy estimate.
     #[non_exhaustive]
     pub enum NormFrom {
+        /// The user's own, or that of a built-in scheme.
         Given = "given",
+        /// The mass matrix.
         Mass = "mass",
+        /// The plain sum of squares.
         Identity = "identity",
+        /// One that was found from the matrix.
         Found = "found",
     }
 }
@@ -90,7 +94,7 @@ impl NormFrom {
 }
 
 /// Its times are unscaled.
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub struct TransientGrowth {
     pub factor: f64,
     pub time: f64,
@@ -98,7 +102,7 @@ pub struct TransientGrowth {
     pub ending: Ending,
 }
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Decisive {
     pub scaled_re: f64,
     pub scaled_im: f64,

@@ -1,7 +1,5 @@
 //! The audit of a pair and of the user's own derivatives.
 
-use std::path::Path;
-
 use serde::Serialize;
 
 use super::causes::{self, Explanation};
@@ -9,6 +7,7 @@ use super::phrases;
 use crate::case::Case;
 use crate::case::blocks::{OwnBlocks, audit_second_derivative};
 use crate::case::options::{Key, Options};
+use crate::case::source::MatrixSource;
 use crate::error::Result;
 use crate::operators::audit::Audit;
 use crate::operators::conditions::Conditions;
@@ -34,7 +33,7 @@ impl Check {
     /// `read_case` is called only where there is a pair to check.
     pub fn carry_out(
         options: &Options,
-        second: Option<&Path>,
+        second: Option<&MatrixSource>,
         read_case: impl FnOnce() -> Result<Case>,
     ) -> Result<Self> {
         let mut check = Self::default();
@@ -68,8 +67,8 @@ impl Check {
         check.faults.extend(
             [&check.derivative, &check.fine_derivative].into_iter().flatten().filter_map(causes::of_derivative),
         );
-        if let Some(path) = second {
-            let (audit, warnings) = audit_second_derivative(options, path)?;
+        if let Some(source) = second {
+            let (audit, warnings) = audit_second_derivative(options, source)?;
             check.faults.extend(causes::of_second_derivative(&audit));
             check.warnings.extend(warnings);
             check.second_derivative = Some(audit);

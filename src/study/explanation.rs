@@ -3,6 +3,7 @@
 use super::causes::{self, Explanation, faults};
 use super::run::Study;
 use super::{found_norm, steps, tolerance, transient};
+use crate::algebra::precision::Precision;
 use crate::analysis::energy::{Estimate, Fault};
 use crate::analysis::operator::equation::EnergyKind;
 use crate::analysis::operator::{NormSource, Operator};
@@ -42,6 +43,11 @@ pub fn explain(study: &Study) -> Explanation {
         parts.push(Explanation::fact(format!("The input is rounded, and is judged {precision}.")));
     }
     Explanation::joined(parts)
+}
+
+/// Whether the noise of the matrix is known, and so already allowed for.
+fn has_measured_errors(study: &Study) -> bool {
+    matches!(study.rounding, Some(Precision::Measured { .. }))
 }
 
 fn is_wave(study: &Study) -> bool {
@@ -206,7 +212,10 @@ fn growing(study: &Study, found: Examined, finder: &str) -> Explanation {
     }
     let growth =
         study.analysis.spectrum.as_ref().and(study.analysis.largest_growth()).map(|most| most + found.accuracy.error());
-    let remedy = match growth.and_then(|growth| tolerance::offer(&study.analysis, found, growth)) {
+    let remedy = match growth
+        .filter(|_| !has_measured_errors(study))
+        .and_then(|growth| tolerance::offer(&study.analysis, found, growth))
+    {
         Some(offer) => format!(
             "The growth is only {} of the rows that take part. If the matrix is a Jacobian made by finite differences, \
              this may be noise: compute it exactly, or accept it with {}.",
@@ -267,6 +276,10 @@ fn open_eigenvalue(study: &Study, found: Examined) -> Explanation {
                  is weak: magnified rounding could look the same."
             ),
             "Set the entries to zero that are only rounding, or compute the matrix more exactly.",
+        ),
+        Finding::Doubtful(Doubt::Rounded) if has_measured_errors(study) => uncertain(
+            "the entries are known to too few digits",
+            "Give the exact Jacobian, or let the function take complex numbers, so that a complex step replaces the differences",
         ),
         Finding::Doubtful(Doubt::Rounded) => {
             uncertain("the input has too few digits", "Save the input in double precision with 17 digits")

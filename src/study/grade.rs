@@ -9,14 +9,18 @@ use crate::error::Error;
 
 /// How a case came out in `gate`, from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Grade {
+    /// The verdict is the expected one, and neither the time step nor the growth is too large.
     Passed,
+    /// The evidence is too weak to pass or to fail it.
     Undecided,
+    /// The verdict is another one, or the time step or the growth is too large.
     Failed,
 }
 
 impl Grade {
-    pub fn assess(study: &Study) -> Self {
+    pub(crate) fn assess(study: &Study) -> Self {
         match study.analysis.verdict() {
             Verdict::Undecided if study.case.expect == Expect::Stable => Self::for_growth(study).max(Self::Undecided),
             Verdict::Undecided => Self::Undecided,
@@ -25,7 +29,7 @@ impl Grade {
         }
     }
 
-    pub fn for_step(study: &Study) -> Self {
+    pub(crate) fn for_step(study: &Study) -> Self {
         match study.analysis.steps.and_then(|steps| steps.given) {
             None | Some(GivenStep::Proved) => Self::Passed,
             Some(GivenStep::PastLimit(_)) => Self::Failed,
@@ -33,7 +37,7 @@ impl Grade {
         }
     }
 
-    pub fn for_growth(study: &Study) -> Self {
+    pub(crate) fn for_growth(study: &Study) -> Self {
         match (study.analysis.transient_growth(), study.case.settings.max_growth) {
             (Some(found), Some(most)) => Self::for_measurement(found.peak.factor > most, found.ending),
             _ => Self::Passed,

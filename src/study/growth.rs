@@ -38,7 +38,10 @@ type Coordinate<'a> = (&'a str, &'a dyn Fn(usize) -> f64);
 impl Growth {
     /// A state with these squared magnitudes, of which nothing else is known.
     pub fn lay_out_state(case: &Case, squares: &[f64]) -> Self {
-        Self::lay_out(case, &Mode { squares: squares.to_vec(), production: vec![0.0; squares.len()] })
+        Self::lay_out(
+            case,
+            &Mode { vector: Vec::new(), squares: squares.to_vec(), production: vec![0.0; squares.len()] },
+        )
     }
 
     pub fn lay_out(case: &Case, mode: &Mode) -> Self {

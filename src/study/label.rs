@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::case::Case;
 use crate::case::options::{Key, Options, Spelling};
+use crate::case::source::MatrixSource;
 use crate::case::value::Kind;
 use crate::error::printable;
 use crate::formats::matrix;
@@ -56,6 +57,9 @@ pub fn series(case: &Case, keys: &[Key]) -> String {
 fn parts(case: &Case, keys: &[Key], points: Option<usize>) -> Vec<String> {
     let (mut parts, said): (Vec<String>, &[Key]) = match (&case.name, case.setup.scheme()) {
         (Some(name), _) => (vec![name.clone()], &[Key::Name]),
+        (None, None) if matches!(case.options.matrix, Some(MatrixSource::Memory(_))) => {
+            (vec![Key::Matrix.to_string()], &[Key::Matrix])
+        }
         (None, None) => (tag_of(case, Key::Matrix).into_iter().collect(), &[Key::Matrix]),
         (None, Some(scheme)) => (
             [

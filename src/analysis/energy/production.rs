@@ -4,12 +4,15 @@ use num_complex::Complex64;
 
 use super::weighted::{Part, Weighted};
 use crate::algebra::Sparse;
+use crate::algebra::field::Field;
 use crate::analysis::operator::Operator;
 use crate::analysis::operator::equation::EnergyKind;
 
 /// A number for each unknown, in no particular unit.
 #[derive(Debug)]
 pub struct Mode {
+    /// The eigenvector in the user's unknowns. Its largest entry is 1.
+    pub vector: Vec<Complex64>,
     /// The squared magnitude.
     pub squares: Vec<f64>,
     pub production: Vec<f64>,
@@ -38,7 +41,13 @@ impl Mode {
             }
         }
         let squares = operator.squares_by_unknown(u.iter().copied());
-        Self { squares, production: operator.summed_by_unknown(&production) }
+        let mut vector = operator.in_given_unknowns(u.iter().copied());
+        if operator.field == Field::Complex {
+            vector = vector.chunks(2).map(|parts| parts[0] + Complex64::I * parts[1]).collect();
+        }
+        let peak = vector.iter().copied().max_by(|a, b| a.norm().total_cmp(&b.norm())).unwrap_or(Complex64::ONE);
+        vector.iter_mut().for_each(|entry| *entry = entry.fdiv(peak));
+        Self { vector, squares, production: operator.summed_by_unknown(&production) }
     }
 }
 

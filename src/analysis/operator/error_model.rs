@@ -61,6 +61,14 @@ impl Coefficient {
         Self { rounding: precision.is_coarse().then(|| Rounding { precision, bounds: bounds() }), matrix }
     }
 
+    /// The same with further `errors` of its entries, which were measured.
+    pub fn with_errors(self, errors: Option<Sparse>) -> Self {
+        let measured = errors
+            .filter(|bounds| bounds.stored() > 0)
+            .map(|bounds| Rounding { precision: Precision::measured(bounds.norm() / self.matrix.norm()), bounds });
+        Self { rounding: Rounding::sum([self.rounding, measured]), ..self }
+    }
+
     /// The product with `other`.
     pub fn times(&self, other: &Self) -> Self {
         let own = self.rounding.as_ref().map(|own| own.map(|bounds| bounds.product(&other.matrix.magnitudes())));

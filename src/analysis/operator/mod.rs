@@ -226,12 +226,18 @@ impl Operator {
         sums
     }
 
+    /// A state of the scaled unknowns in the user's own. Complex ones stay in their real form.
+    pub fn in_given_unknowns(&self, scaled: impl Iterator<Item = Complex64>) -> Vec<Complex64> {
+        let state: Vec<Complex64> = scaled.zip(&self.norm).map(|(entry, weight)| entry / weight.sqrt()).collect();
+        match &self.elimination {
+            Some(found) => found.lift.matrix.apply(&state),
+            None => state,
+        }
+    }
+
     /// The squared magnitudes of the user's unknowns, from a state in the scaled ones.
     pub fn squares_by_unknown(&self, scaled: impl Iterator<Item = Complex64>) -> Vec<f64> {
-        let mut state: Vec<Complex64> = scaled.zip(&self.norm).map(|(entry, weight)| entry / weight.sqrt()).collect();
-        if let Some(found) = &self.elimination {
-            state = found.lift.matrix.apply(&state);
-        }
+        let state = self.in_given_unknowns(scaled);
         state.chunks(self.field.width()).map(|parts| parts.iter().map(Complex64::norm_sqr).sum()).collect()
     }
 

@@ -13,19 +13,32 @@ pub const LARGEST_FILE: u64 = 1 << 30;
 /// The most nonzero entries that a file may hold.
 pub const MOST_ENTRIES: usize = 50_000_000;
 
-#[derive(Debug)]
+/// A matrix as the user gave it, mostly in a file.
+#[derive(Clone, Debug)]
 pub struct MatrixFile {
     /// The real part.
     pub matrix: Sparse,
     /// The imaginary part, unless it is zero.
     pub imaginary: Option<Sparse>,
     pub precision: Precision,
+    /// Bounds on the errors of its entries beyond that, where they were measured.
+    pub errors: Option<Sparse>,
     /// Its name, in a file with named variables.
     pub variable: Option<String>,
     pub warnings: Vec<String>,
 }
 
 impl MatrixFile {
+    /// The matrix with these two parts, whose numbers were `written` with this precision.
+    pub fn new(matrix: Sparse, imaginary: Sparse, written: Precision) -> Result<Self> {
+        if !matrix.is_finite() || !imaginary.is_finite() {
+            return Err(Error::new("repeated entries add up to infinity", "check the matrix"));
+        }
+        let precision = written.or_single(matrix.entries().chain(imaginary.entries()).map(|entry| *entry.2));
+        let imaginary = (imaginary.stored() > 0).then_some(imaginary);
+        Ok(Self { matrix, imaginary, precision, errors: None, variable: None, warnings: Vec::new() })
+    }
+
     pub fn is_zero(&self) -> bool {
         self.matrix.stored() == 0 && self.imaginary.is_none()
     }
@@ -68,9 +81,7 @@ impl Entries {
             return Err(Error::new(cause, "the file is damaged, so save it again"));
         }
         if !value.is_finite() {
-            let shown = if value.re.is_finite() { value.im } else { value.re };
-            let cause = format!("row {}, column {} is {shown}, which is not a finite number", i + 1, j + 1);
-            return Err(Error::new(cause, "mend the computation that gave it"));
+            return Err(not_finite(i, j, value));
         }
         for (k, part) in [value.re, value.im].into_iter().enumerate().filter(|part| part.1 != 0.0) {
             self.counts[k] += 1;
@@ -102,19 +113,15 @@ impl Entries {
     /// The matrix, whose numbers were `written` with this precision.
     pub fn finish(self, written: Precision) -> Result<MatrixFile> {
         let [matrix, imaginary] = self.parts.map(|part| Sparse::from_entries(self.rows, self.columns, part));
-        let values = || matrix.entries().chain(imaginary.entries()).map(|entry| *entry.2);
-        if values().any(|value| !value.is_finite()) {
-            return Err(Error::new("repeated entries add up to infinity", "check the matrix"));
-        }
-        let precision = written.or_single(values());
-        Ok(MatrixFile {
-            matrix,
-            imaginary: (imaginary.stored() > 0).then_some(imaginary),
-            precision,
-            variable: None,
-            warnings: Vec::new(),
-        })
+        MatrixFile::new(matrix, imaginary, written)
     }
+}
+
+/// The error for an entry that is not finite. Its indices count from 0.
+pub fn not_finite(i: usize, j: usize, value: Complex64) -> Error {
+    let shown = if value.re.is_finite() { value.im } else { value.re };
+    let cause = format!("row {}, column {} is {shown}, which is not a finite number", i + 1, j + 1);
+    Error::new(cause, "mend the computation that gave it")
 }
 
 pub fn refuse_too_many(entries: usize) -> Result<()> {

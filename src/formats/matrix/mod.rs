@@ -11,6 +11,7 @@ pub mod market;
 mod mat4;
 mod mat5;
 mod mat73;
+pub mod memory;
 mod npy;
 mod npz;
 mod number;

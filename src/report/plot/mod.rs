@@ -10,7 +10,7 @@ mod heatmap;
 pub mod mode;
 pub mod pseudospectra;
 pub mod refinement;
-mod render;
+pub mod render;
 pub mod spectrum;
 pub mod threshold;
 mod typeset;

@@ -1,0 +1,102 @@
+//! A matrix in memory.
+
+use num_complex::Complex64;
+
+use crate::algebra::precision::Precision;
+use crate::case::source::{Held, MatrixSource};
+use crate::error::{Error, Result};
+use crate::formats::matrix::MatrixFile;
+use crate::formats::matrix::memory::{self, Scalar};
+
+/// A real or complex matrix, which knows how exact its entries are. Indices count from 0.
+#[derive(Clone, Debug)]
+pub struct Matrix {
+    pub(crate) given: MatrixFile,
+    /// Words that can follow "from".
+    origin: &'static str,
+}
+
+impl Matrix {
+    fn from_memory(given: MatrixFile) -> Self {
+        Self { given, origin: "memory" }
+    }
+
+    /// From entries (row, column, value) in any order. Repeated ones add up.
+    pub fn from_triplets<T: Scalar>(
+        rows: usize,
+        columns: usize,
+        triplets: impl IntoIterator<Item = (usize, usize, T)>,
+    ) -> Result<Self> {
+        memory::from_triplets(rows, columns, triplets).map(Self::from_memory)
+    }
+
+    /// From compressed sparse rows: row i has the places `starts[i]..starts[i + 1]` of `indices` and `values`.
+    /// Its entries may be in any order, and repeated ones add up.
+    pub fn from_compressed_rows<I: Copy + TryInto<usize>, T: Scalar>(
+        columns: usize,
+        starts: &[I],
+        indices: &[I],
+        values: &[T],
+    ) -> Result<Self> {
+        memory::from_compressed_rows(columns, starts, indices, values).map(Self::from_memory)
+    }
+
+    /// From all its entries, row by row.
+    pub fn from_dense<T: Scalar>(rows: usize, columns: usize, values: &[T]) -> Result<Self> {
+        memory::from_dense(rows, columns, values).map(Self::from_memory)
+    }
+
+    /// One column, such as the weights of a diagonal norm.
+    pub fn from_vector<T: Scalar>(values: &[T]) -> Result<Self> {
+        Self::from_dense(values.len(), 1, values)
+    }
+
+    /// Says that the entries were rounded to so many significant digits, from 3 to 17.
+    pub fn with_digits(mut self, digits: u32) -> Result<Self> {
+        if !(3..=17).contains(&digits) {
+            return Err(Error::new(format!("{digits} is not a usable number of digits"), "give 3 to 17"));
+        }
+        self.given.precision = self.given.precision.coarser(Precision::significant(digits));
+        Ok(self)
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.given.matrix.rows()
+    }
+
+    /// The number of columns.
+    pub fn columns(&self) -> usize {
+        self.given.matrix.columns()
+    }
+
+    /// Whether any entry has an imaginary part.
+    pub fn is_complex(&self) -> bool {
+        self.given.imaginary.is_some()
+    }
+
+    /// Whether the entries were computed in single precision.
+    pub fn is_single(&self) -> bool {
+        self.given.precision == Precision::Single
+    }
+
+    /// The nonzero entries (row, column, value), row by row.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, Complex64)> {
+        let (real, imaginary) = (&self.given.matrix, self.given.imaginary.as_ref());
+        (0..self.rows()).flat_map(move |i| {
+            let with_real = real.row(i).map(move |(j, &re)| (j, re, imaginary.map_or(0.0, |part| part.at(i, j))));
+            let others = imaginary.into_iter().flat_map(move |part| part.row(i));
+            let others = others.filter(move |entry| real.get(i, entry.0).is_none()).map(|(j, &im)| (j, 0.0, im));
+            with_real.chain(others).map(move |(j, re, im)| (i, j, Complex64::new(re, im)))
+        })
+    }
+
+    /// What is worth knowing about how the matrix was made. A report repeats it.
+    pub fn warnings(&self) -> &[String] {
+        &self.given.warnings
+    }
+
+    pub(super) fn into_source(self, key: &'static str) -> MatrixSource {
+        MatrixSource::Memory(Held::new(key, self.origin, self.given))
+    }
+}

@@ -1,0 +1,3 @@
+//! The public library, as another crate sees it.
+
+mod in_memory;
