@@ -37,6 +37,8 @@ mod euler;
 
 mod formats;
 
+mod function;
+
 mod case;
 
 mod study;
@@ -52,6 +54,7 @@ pub use analysis::verdict::{Evidence, Verdict};
 pub use cli::{run as run_command_line, run_with as run_command_line_with};
 pub use error::Error;
 pub use formats::matrix::memory::Scalar;
+pub use function::{RightHandSide, Values};
 pub use library::{
     Case, CaseBuilder, CheckReport, Control, Matrix, Parameter, Picture, PictureKind, Report, Setting, ThresholdReport,
 };

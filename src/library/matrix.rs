@@ -2,11 +2,13 @@
 
 use num_complex::Complex64;
 
+use super::Control;
 use crate::algebra::precision::Precision;
 use crate::case::source::{Held, MatrixSource};
 use crate::error::{Error, Result};
 use crate::formats::matrix::MatrixFile;
 use crate::formats::matrix::memory::{self, Scalar};
+use crate::function::{self, RightHandSide};
 
 /// A real or complex matrix, which knows how exact its entries are. Indices count from 0.
 #[derive(Clone, Debug)]
@@ -51,6 +53,27 @@ impl Matrix {
         Self::from_dense(values.len(), 1, values)
     }
 
+    /// The matrix M of a function f(u) = M u + b of so many `unknowns`. One that is not linear is refused.
+    ///
+    /// ```
+    /// use sbpstab::{Case, Control, Matrix};
+    ///
+    /// let mut upwind = |u: &[f64]| (0..u.len()).map(|i| if i == 0 { 1.0 } else { u[i - 1] } - u[i]).collect();
+    /// let matrix = Matrix::of_function(&mut upwind, 100, Control::new())?;
+    /// assert!(Case::builder().matrix(matrix).build()?.judge()?.passed());
+    /// # Ok::<(), sbpstab::Error>(())
+    /// ```
+    pub fn of_function(function: &mut impl RightHandSide, unknowns: usize, control: Control) -> Result<Self> {
+        let given = control.watch(|progress| function::matrix_of(function, unknowns, progress))?;
+        Ok(Self { given, origin: "a function" })
+    }
+
+    /// The Jacobian of a function at the state `at`. It carries its measured errors into the verdict.
+    pub fn linearised<T: Scalar>(function: &mut impl RightHandSide, at: &[T], control: Control) -> Result<Self> {
+        let given = control.watch(|progress| function::linearised(function, at, progress))?;
+        Ok(Self { given, origin: "a linearised function" })
+    }
+
     /// Says that the entries were rounded to so many significant digits, from 3 to 17.
     pub fn with_digits(mut self, digits: u32) -> Result<Self> {
         if !(3..=17).contains(&digits) {
@@ -89,6 +112,11 @@ impl Matrix {
             let others = others.filter(move |entry| real.get(i, entry.0).is_none()).map(|(j, &im)| (j, 0.0, im));
             with_real.chain(others).map(move |(j, re, im)| (i, j, Complex64::new(re, im)))
         })
+    }
+
+    /// Bounds (row, column, bound) on the errors of a function's matrix, where they are more than rounding.
+    pub fn errors(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        self.given.errors.iter().flat_map(|errors| errors.entries()).map(|(i, j, &bound)| (i, j, bound))
     }
 
     /// What is worth knowing about how the matrix was made. A report repeats it.

@@ -13,7 +13,7 @@ fn tridiagonal(size: usize, [lower, middle, upper]: [f64; 3]) -> Matrix {
 }
 
 #[track_caller]
-fn assert_refused<T>(outcome: Result<T, Error>, cause: &str) {
+pub fn assert_refused<T>(outcome: Result<T, Error>, cause: &str) {
     let error = outcome.err().expect("it was accepted");
     assert!(error.to_string().contains(cause) && !error.is_cancelled(), "{error}");
 }

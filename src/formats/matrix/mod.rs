@@ -28,7 +28,7 @@ use std::path::{Path, PathBuf};
 use super::text::{self, Legacy};
 use crate::error::Result;
 use entries::LARGEST_FILE;
-pub use entries::MatrixFile;
+pub use entries::{MOST_ENTRIES, MatrixFile};
 pub use request::Purpose;
 use request::Request;
 

@@ -1,0 +1,122 @@
+//! The entries of a matrix from its products, checked on fresh vectors.
+
+use super::deals;
+use super::noise::{Noise, Products, Random, magnitude};
+use crate::algebra::Sparse;
+use crate::error::{Error, Result};
+use crate::formats::matrix::MOST_ENTRIES;
+
+/// Up to this size, the columns take no more calls than the deals would.
+const ALWAYS_BY_COLUMNS: usize = 1500;
+/// The work for the columns grows with the square of the size, and takes minutes here.
+const MOST_BY_COLUMNS: usize = 100_000;
+/// The deals take about so many calls for each entry of a column.
+const CALLS_PER_ENTRY: usize = 50;
+const FRESH_VECTORS: usize = 3;
+/// A product that is off by so many times the noise shows that an entry is missing.
+const MARGIN: f64 = 100.0;
+
+/// The matrix. How far it misses fresh products is added to the `noise`.
+pub fn find(products: &mut dyn Products, noise: &mut Noise) -> Result<Sparse> {
+    let size = products.size();
+    let is_large_and_sparse = size > ALWAYS_BY_COLUMNS && CALLS_PER_ENTRY * usual_column_length(products)? < size;
+    if is_large_and_sparse && let Some(transposed) = deals::transposed_pattern(products, noise)? {
+        let matrix = read_pattern(products, &transposed)?;
+        let misses = misses(products, &matrix)?;
+        if misses.iter().zip(&noise.levels).all(|(miss, level)| *miss <= MARGIN * level) {
+            noise.raise(misses);
+            return Ok(matrix);
+        }
+    }
+    let matrix = by_columns(products)?;
+    noise.raise(misses(products, &matrix)?);
+    Ok(matrix)
+}
+
+/// The product with a vector that has ones at `members`.
+fn sum_of_columns(products: &mut dyn Products, members: &[usize]) -> Result<Vec<f64>> {
+    let mut vector = vec![0.0; products.size()];
+    members.iter().for_each(|&j| vector[j] = 1.0);
+    products.times(&vector)
+}
+
+fn too_many_entries() -> Error {
+    let cause = format!("the function's matrix has more than {MOST_ENTRIES} nonzero entries");
+    Error::new(cause, "use a smaller grid; a transform or a solver inside the function fills the matrix")
+}
+
+/// The median length of three columns. Refuses a matrix that they show to be too full.
+fn usual_column_length(products: &mut dyn Products) -> Result<usize> {
+    let (size, mut random, mut lengths) = (products.size(), Random::new(7), [0; 3]);
+    for length in &mut lengths {
+        let column = sum_of_columns(products, &[random.0.usize(..size)])?;
+        *length = column.into_iter().filter(|&value| value != 0.0).count();
+    }
+    lengths.sort_unstable();
+    if lengths[0].saturating_mul(size) > MOST_ENTRIES { Err(too_many_entries()) } else { Ok(lengths[1]) }
+}
+
+fn by_columns(products: &mut dyn Products) -> Result<Sparse> {
+    let size = products.size();
+    if size > MOST_BY_COLUMNS {
+        let cause = format!(
+            "no sparse pattern explains the function, and its {size} columns are past the limit of {MOST_BY_COLUMNS}"
+        );
+        return Err(Error::new(
+            cause,
+            "use a smaller grid, or give the matrix; one sum over all unknowns is enough for this",
+        ));
+    }
+    let mut transposed = Sparse::with_capacity(size, 0);
+    for j in 0..size {
+        transposed.push_row(sum_of_columns(products, &[j])?.into_iter().enumerate().filter(|entry| entry.1 != 0.0));
+        if transposed.stored() > MOST_ENTRIES {
+            return Err(too_many_entries());
+        }
+    }
+    Ok(transposed.transposed())
+}
+
+/// Sets of columns of which no two share a row.
+fn colours(pattern: &Sparse, transposed: &Sparse) -> Vec<Vec<usize>> {
+    let mut colour_of = vec![0; transposed.rows()];
+    let (mut colours, mut barred_for): (Vec<Vec<usize>>, Vec<usize>) = Default::default();
+    for j in 0..transposed.rows() {
+        for (i, _) in transposed.row(j) {
+            pattern.row(i).take_while(|entry| entry.0 < j).for_each(|(other, _)| barred_for[colour_of[other]] = j);
+        }
+        colour_of[j] = barred_for.iter().position(|&barred| barred != j).unwrap_or_else(|| {
+            colours.push(Vec::new());
+            barred_for.push(j);
+            colours.len() - 1
+        });
+        colours[colour_of[j]].push(j);
+    }
+    colours
+}
+
+/// Reads each entry alone in its row, and so as exactly as from its own column.
+fn read_pattern(products: &mut dyn Products, transposed: &Sparse) -> Result<Sparse> {
+    let mut entries = Vec::with_capacity(transposed.stored());
+    for members in colours(&transposed.transposed(), transposed) {
+        let product = sum_of_columns(products, &members)?;
+        entries.extend(
+            members.iter().flat_map(|&j| transposed.row(j).map(move |(i, _)| (i, j))).map(|(i, j)| (i, j, product[i])),
+        );
+    }
+    Ok(Sparse::from_entries(products.size(), products.size(), entries))
+}
+
+/// How far each row of the matrix misses products with vectors that had no part in finding it.
+fn misses(products: &mut dyn Products, matrix: &Sparse) -> Result<Vec<f64>> {
+    let (mut misses, mut random) = (vec![0.0_f64; matrix.rows()], Random::new(8));
+    for _ in 0..FRESH_VECTORS {
+        let vector = random.vector(matrix.columns());
+        let product = products.times(&vector)?;
+        for i in 0..matrix.rows() {
+            let own: f64 = matrix.row(i).map(|(j, value)| value * vector[j]).sum();
+            misses[i] = misses[i].max(magnitude(product[i] - own));
+        }
+    }
+    Ok(misses)
+}

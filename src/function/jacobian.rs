@@ -1,0 +1,174 @@
+//! The matrix of a function near a state.
+
+use num_complex::Complex64;
+
+use super::call::{Caller, RightHandSide};
+use super::differences::Differences;
+use super::noise::{Noise, Products, Random, SAMPLES, magnitude, scaled, sum};
+use super::{entries, outcome};
+use crate::algebra::field::Field;
+use crate::algebra::{Progress, Sparse, largest, least};
+use crate::error::{Error, Result};
+use crate::formats::matrix::MatrixFile;
+use crate::formats::matrix::memory::Scalar;
+
+/// The state that shows the function's type is this close to the given one.
+const NEARBY: f64 = 1e-9;
+/// A complex step is this share of the least real one, so that its square is lost in rounding.
+const COMPLEX_STEP: f64 = 1.0 / (1_u64 << 30) as f64;
+/// Differences confirm a complex step if they agree with it within so many times their noise.
+const AGREEMENT: f64 = 10.0;
+/// A wide look changes each unknown by this share of its size, or of 1. Single precision needs the whole of that.
+const WIDE: f64 = 1.0 / 64.0;
+/// A wide look contradicts the matrix if it differs by so many times its own bend, and by this share of itself.
+const CONTRADICTION: f64 = 30.0;
+const LEAST_CONTRADICTION: f64 = 0.01;
+/// With a bend of more than this share of itself, it shows no slope at all.
+const STRAIGHT: f64 = 0.25;
+
+/// Products Im f(x + i ε v) / ε, which lose no digit to a subtraction.
+struct ComplexStep<'a, 'b> {
+    caller: &'b mut Caller<'a>,
+    state: &'b [f64],
+    step: f64,
+}
+
+impl<'a, 'b> ComplexStep<'a, 'b> {
+    fn beside(differences: &'b mut Differences<'a>) -> Self {
+        let step = COMPLEX_STEP * least(differences.steps.iter().copied());
+        Self { caller: &mut differences.caller, state: &differences.state, step }
+    }
+}
+
+impl Products for ComplexStep<'_, '_> {
+    fn size(&self) -> usize {
+        self.state.len()
+    }
+
+    fn times(&mut self, vector: &[f64]) -> Result<Vec<f64>> {
+        let state: Vec<_> = self.state.iter().zip(vector).map(|(&x, v)| Complex64::new(x, self.step * v)).collect();
+        Ok(match self.caller.imaginary_part(&state)? {
+            Some(parts) => scaled(&parts, 1.0 / self.step),
+            None => vec![f64::NAN; state.len()],
+        })
+    }
+}
+
+/// `abs`, `real` and a conjugate transpose all run with complex numbers, and give a wrong derivative.
+fn confirms_complex_step(differences: &mut Differences, noise: &Noise) -> Result<bool> {
+    let mut random = Random::new(10);
+    for _ in 0..3 {
+        let vector = random.vector(differences.size());
+        let widest = largest(differences.steps.iter().copied());
+        let direction: Vec<f64> = vector.iter().zip(&differences.steps).map(|(v, step)| v * step / widest).collect();
+        let (complex, real) = (ComplexStep::beside(differences).times(&direction)?, differences.times(&vector)?);
+        if (0..real.len()).any(|i| magnitude(widest * complex[i] - real[i]) > AGREEMENT * noise.levels[i]) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// The Jacobian by a complex step, if the function allows one.
+fn by_complex_step(differences: &mut Differences, noise: &Noise) -> Result<Option<MatrixFile>> {
+    if differences.caller.field == Field::Complex || !confirms_complex_step(differences, noise)? {
+        return Ok(None);
+    }
+    let (limit, epsilon) = (differences.limit(), differences.caller.epsilon());
+    let mut products = ComplexStep::beside(differences);
+    let mut noise = Noise::measure(&mut products, SAMPLES, epsilon)?;
+    if noise.row_past(limit).is_some() {
+        return Ok(None);
+    }
+    let matrix = entries::find(&mut products, &mut noise)?;
+    noise.row_past(limit).is_none().then(|| outcome::finish(&differences.caller, matrix, &noise, None)).transpose()
+}
+
+/// A row in which the function is straight over a wide range, with another slope than `matrix` has.
+///
+/// That happens when the function adds a constant so large that a small step is lost in it without a trace.
+fn row_with_lost_step(differences: &mut Differences, matrix: &Sparse, noise: &Noise) -> Result<Option<usize>> {
+    let (size, mut random) = (differences.size(), Random::new(11));
+    let share = if differences.caller.is_single { 1.0 } else { WIDE };
+    let widths: Vec<f64> = (0..size).map(|j| share * differences.size_of_unknown(j).max(1.0)).collect();
+    let mut wide = || Vec::from_iter(random.vector(size).iter().zip(&widths).map(|(v, width)| v.abs() * width));
+    let (u, v) = (wide(), wide());
+    let in_steps: Vec<f64> = u.iter().zip(&differences.steps).map(|(u, step)| u / step).collect();
+    let mut change = |by: &[f64]| -> Result<Vec<f64>> {
+        let value = differences.caller.value(&sum(&differences.state, by))?;
+        Ok(sum(&value, &scaled(&differences.value, -1.0)))
+    };
+    let (of_u, of_v, of_half, of_mean) =
+        (change(&u)?, change(&v)?, change(&scaled(&u, 0.5))?, change(&scaled(&sum(&u, &v), 0.5))?);
+    let contradicts = |i: usize, other_bend: f64| {
+        let bend = magnitude(of_u[i] - 2.0 * of_half[i]) + magnitude(of_u[i] + of_v[i] - 2.0 * of_mean[i]) + other_bend;
+        let terms = || matrix.row(i).map(|(j, value)| value * in_steps[j]);
+        let error = noise.levels[i] * largest(matrix.row(i).map(|(j, _)| in_steps[j])).max(in_steps[i]);
+        let scale = terms().map(f64::abs).sum::<f64>().max(of_u[i].abs());
+        let is_straight = bend <= STRAIGHT * of_u[i].abs();
+        is_straight
+            && (of_u[i] - terms().sum::<f64>()).abs() > CONTRADICTION * (bend + error) + LEAST_CONTRADICTION * scale
+    };
+    // Only now go below the state, where a density may turn negative. A corner nearby shows there.
+    if !(0..size).any(|i| contradicts(i, 0.0)) {
+        return Ok(None);
+    }
+    let below = change(&scaled(&u, -1.0))?;
+    Ok((0..size).find(|&i| contradicts(i, magnitude(of_u[i] + below[i]))))
+}
+
+fn no_derivative(caller: &Caller, row: usize, noise: &Noise) -> Error {
+    let place = caller.place(row);
+    if noise.levels[row].is_finite() {
+        let cause = format!("the function has no derivative at `at` that can be measured ({place})");
+        Error::new(
+            cause,
+            "choose a state where no abs, max, limiter or switch is at its corner, and use double precision",
+        )
+    } else {
+        let cause = format!("the function gives NaN or infinity next to `at` ({place})");
+        Error::new(cause, "choose a state inside the range where it is defined")
+    }
+}
+
+/// The Jacobian of the function at a state.
+pub fn linearised<T: Scalar>(function: &mut dyn RightHandSide, at: &[T], progress: Progress) -> Result<MatrixFile> {
+    if let Some(j) = at.iter().position(|x| !x.widened().is_finite()) {
+        return Err(Error::new(format!("entry {} of `at` is NaN or infinite", j + 1), "give a finite state"));
+    }
+    let parts = |field: Field| {
+        let of_entry = |x: &T| [x.widened().re, x.widened().im].into_iter().take(field.width());
+        at.iter().flat_map(of_entry).collect::<Vec<f64>>()
+    };
+    let field = if T::IS_COMPLEX { Field::Complex } else { Field::Real };
+    let mut caller = Caller::new(function, at.len(), field, progress)?;
+    caller.learn_type(&parts(field), NEARBY)?;
+    let state = parts(caller.field);
+    let (value, again) = (caller.value(&state)?, caller.value(&state)?);
+    if let Some(row) = value.iter().position(|value| !value.is_finite()) {
+        let cause = format!("the function gives NaN or infinity at `at` ({})", caller.place(row));
+        return Err(Error::new(cause, "choose a state where it is defined"));
+    }
+
+    let mut differences = Differences { caller, state, value, steps: Vec::new() };
+    differences.choose_steps()?;
+    let mut noise = differences.noise(SAMPLES)?;
+    let refuse_noise = |differences: &Differences, noise: &Noise| match noise.row_past(differences.limit()) {
+        Some(row) if again[row] != differences.value[row] => Err(outcome::not_repeatable(&differences.caller, row)),
+        Some(row) => Err(no_derivative(&differences.caller, row, noise)),
+        None => Ok(()),
+    };
+    refuse_noise(&differences, &noise)?;
+    if let Some(jacobian) = by_complex_step(&mut differences, &noise)? {
+        return Ok(jacobian);
+    }
+    let matrix = entries::find(&mut differences, &mut noise)?;
+    refuse_noise(&differences, &noise)?;
+    if let Some(row) = row_with_lost_step(&mut differences, &matrix, &noise)? {
+        let place = differences.caller.place(row);
+        let cause =
+            format!("the function has one slope for small changes of `at` and another for large ones ({place})");
+        return Err(Error::new(cause, "if it adds a large constant to an unknown, make that a part of `at`"));
+    }
+    outcome::finish(&differences.caller, matrix, &noise, Some(&differences.steps))
+}

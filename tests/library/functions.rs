@@ -1,0 +1,275 @@
+//! The matrix of a function.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::AtomicBool;
+
+use sbpstab::{Case, Complex64, Control, Error, Matrix, RightHandSide, Values, Verdict};
+
+use crate::in_memory::assert_refused;
+
+type Entries = BTreeMap<(usize, usize), f64>;
+
+fn entries(matrix: &Matrix) -> Entries {
+    matrix.entries().map(|(i, j, value)| ((i, j), value.re)).collect()
+}
+
+fn of_function(size: usize, mut function: impl FnMut(&[f64]) -> Vec<f64>) -> Result<Matrix, Error> {
+    Matrix::of_function(&mut function, size, Control::new())
+}
+
+fn linearised(at: &[f64], mut function: impl FnMut(&[f64]) -> Vec<f64>) -> Result<Matrix, Error> {
+    Matrix::linearised(&mut function, at, Control::new())
+}
+
+fn each(function: impl Fn(f64) -> f64) -> impl FnMut(&[f64]) -> Vec<f64> {
+    move |u| u.iter().map(|&x| function(x)).collect()
+}
+
+fn verdict(matrix: Matrix) -> Verdict {
+    Case::builder().matrix(matrix).build().unwrap().judge().unwrap().verdict()
+}
+
+/// A cross of 13 random entries on a square grid, with 9 to a side in the 6 rows next to each boundary.
+fn stencil(side: usize) -> Vec<(usize, usize, f64)> {
+    let mut random = fastrand::Rng::with_seed(1);
+    let reach = |i: usize| match i {
+        ..6 => 0..9,
+        _ if i >= side - 6 => side - 9..side,
+        _ => i - 3..i + 4,
+    };
+    let mut all = Entries::new();
+    for (x, y) in (0..side).flat_map(|x| (0..side).map(move |y| (x, y))) {
+        for column in reach(x).map(|k| k * side + y).chain(reach(y).map(|k| x * side + k)) {
+            all.insert((x * side + y, column), (random.f64() - 0.5) * side as f64);
+        }
+    }
+    all.into_iter().map(|((i, j), value)| (i, j, value)).collect()
+}
+
+fn product(triplets: &[(usize, usize, f64)], u: &[f64], data: f64) -> Vec<f64> {
+    let mut values = vec![data; u.len()];
+    triplets.iter().for_each(|&(i, j, value)| values[i] += value * u[j]);
+    values
+}
+
+#[track_caller]
+fn assert_found(triplets: &[(usize, usize, f64)], size: usize, data: f64, most_calls: usize) {
+    let mut calls = 0;
+    let matrix = of_function(size, |u| {
+        calls += 1;
+        product(triplets, u, data)
+    });
+    let matrix = matrix.unwrap();
+    assert!(entries(&matrix) == entries(&Matrix::from_triplets(size, size, triplets.iter().copied()).unwrap()));
+    assert!(calls < most_calls, "{calls} calls");
+    assert_eq!(matrix.errors().count(), 0);
+}
+
+#[test]
+fn a_sparse_matrix_of_unknown_pattern_is_found_to_the_last_bit_in_few_calls() {
+    assert_found(&stencil(200), 40_000, 1e3, 2000);
+}
+
+#[test]
+fn entries_far_below_their_row_are_found() {
+    let mut triplets = stencil(70);
+    triplets.extend([(17, 4000, 1e-9), (2500, 3, 3e-22), (4899, 2000, -1e-17)]);
+    assert_found(&triplets, 4900, 0.0, 2500);
+    assert_found(&triplets, 4900, 1.0, 2500);
+}
+
+#[test]
+fn a_small_matrix_and_one_with_a_full_row_take_their_columns() {
+    assert_found(&stencil(20), 400, 1e9, 480);
+    let full_row = (0..2000).flat_map(|j| [(0, j, 1.0 / (j + 1) as f64), (j.max(1), j, -1.0)]);
+    assert_found(&Vec::from_iter(full_row), 2000, 0.0, 7000);
+}
+
+#[test]
+fn a_function_that_is_not_linear_is_refused_with_advice() {
+    let faults: [fn(f64) -> f64; 8] = [
+        |x| x * x,
+        |x| 1e-20 * x * x * x,
+        |x| 1e-9 * x.abs(),
+        |x| 1e-6 * x.sin(),
+        |x| x.clamp(-1e6, 1e6),
+        |x| x.signum(),
+        |x| 2.0 * x * (-1e8 * x * x).exp(),
+        |x| x.round(),
+    ];
+    for (number, fault) in faults.into_iter().enumerate() {
+        for (size, data) in [(5, 0.0), (3000, 2.0)] {
+            let one_row =
+                |u: &[f64]| Vec::from_iter((0..size).map(|i| data - u[i] + if i == 3 { fault(u[2]) } else { 0.0 }));
+            let refusal = of_function(size, one_row).err().unwrap_or_else(|| panic!("fault {number}, size {size}"));
+            assert!(refusal.to_string().contains("as `at`"), "{refusal}");
+        }
+    }
+    let minmod = |a: f64, b: f64| if a * b <= 0.0 { 0.0 } else { a.abs().min(b.abs()).copysign(a) };
+    assert_refused(of_function(3, |u| vec![minmod(u[1] - u[0], u[2] - u[1]) - u[0], -u[1], -u[2]]), "not linear");
+}
+
+#[test]
+fn a_faulty_function_is_refused_with_its_fault() {
+    assert_refused(of_function(4, |u| u[1..].to_vec()), "returned 3 values for a state of 4");
+    assert_refused(of_function(4, each(|x| x / x * x)), "NaN or infinity for the state zero");
+    assert_refused(of_function(40, each(f64::sqrt)), "NaN or infinity for a random state");
+    assert_refused(of_function(0, each(|x| x)), "empty");
+    let mut total = [0.0; 3];
+    let mut adds_up = |u: &[f64]| {
+        (0..3).for_each(|i| total[i] += u[i]);
+        total.to_vec()
+    };
+    assert_refused(of_function(3, &mut adds_up), "different values for the same state");
+    assert_refused(linearised(&[1.0; 3], &mut adds_up), "different values for the same state");
+    assert_refused(linearised(&[f64::NAN], each(|x| x)), "entry 1 of `at`");
+    assert_refused(linearised(&[1.0, 0.0], each(f64::ln)), "NaN or infinity at `at` (value 2 of 2)");
+    assert_refused(linearised(&[1.0, 0.0], each(f64::sqrt)), "next to `at`");
+    let sum = |u: &[f64]| vec![u.iter().sum(); u.len()];
+    assert_refused(of_function(20_000, sum), "more than 50000000 nonzero entries");
+    let stop = AtomicBool::new(true);
+    assert!(Matrix::of_function(&mut each(|x| x), 9, Control::new().with_cancel(&stop)).unwrap_err().is_cancelled());
+}
+
+#[test]
+fn single_precision_is_noticed_under_any_type() {
+    let triplets = stencil(50);
+    let single = |u: &[f64]| {
+        let mut values = vec![0.25_f32; u.len()];
+        triplets.iter().for_each(|&(i, j, value)| values[i] += value as f32 * u[j] as f32);
+        values.into_iter().map(f64::from).collect()
+    };
+    let matrix = of_function(2500, single).unwrap();
+    assert!(matrix.is_single());
+    let rounded = triplets.iter().map(|&(i, j, value)| ((i, j), f64::from(value as f32))).collect();
+    assert_within_bounds(&matrix, &rounded, 0.0);
+    assert!(!of_function(50, each(|x| -x)).unwrap().is_single());
+}
+
+/// Every entry is within its bound of the true one, and the bounds are within `share` of the largest entry.
+#[track_caller]
+fn assert_within_bounds(matrix: &Matrix, truth: &Entries, share: f64) {
+    let bounds: Entries = matrix.errors().map(|(i, j, bound)| ((i, j), bound)).collect();
+    let (found, scale) = (entries(matrix), truth.values().fold(0.0, |most: f64, value| most.max(value.abs())));
+    for place in found.keys().chain(truth.keys()) {
+        let [found, truth, bound] = [&found, truth, &bounds].map(|all| all.get(place).copied().unwrap_or(0.0));
+        assert!((found - truth).abs() <= bound + 1e-13 * scale, "{place:?}: {found} for {truth}, within {bound}");
+        assert!(bound <= share * scale, "{place:?}: the bound is {bound}");
+    }
+}
+
+#[test]
+fn differences_find_their_step_at_any_scale_and_know_their_error() {
+    type Function = fn(f64) -> f64;
+    let cases: [(Function, Function, [f64; 2], f64); 9] = [
+        (f64::exp, f64::exp, [0.0, 1.0], 1e-8),
+        (f64::ln, f64::recip, [1e-12, 3e-12], 1e-7),
+        (f64::ln, f64::recip, [1e12, 3e12], 1e-7),
+        (f64::sin, f64::cos, [1e5, 0.0], 1e-6),
+        (|x| x + 1e8, |_| 1.0, [0.0, 0.0], 1e-9),
+        (|x| x * x.abs() - x, |x| 2.0 * x.abs() - 1.0, [0.0, 0.0], 1e-12),
+        (|x| x.max(0.0) + x, |x| if x > 0.0 { 2.0 } else { 1.0 }, [-1e-7, 1e-3], 1e-8),
+        (|x| (1e6 * x).tanh(), |x| 1e6 / (1e6 * x).cosh().powi(2), [0.0, 1e-6], 1e-8),
+        (|x| x * x * x, |x| 3.0 * x * x, [0.0, 2.0], 1e-8),
+    ];
+    for (function, slope, at, share) in cases {
+        let truth = (0..2).map(|i| ((i, i), slope(at[i]))).collect();
+        assert_within_bounds(&linearised(&at, each(function)).unwrap(), &truth, share);
+    }
+}
+
+#[test]
+fn a_corner_or_a_lost_step_is_refused() {
+    // Each has a growing side that central differences would hide.
+    assert_refused(linearised(&[0.0, 1.0], each(|x| 3.0 * x.abs() - x)), "no derivative");
+    assert_refused(linearised(&[0.0], each(|x| 1.5 * ((x + 1e3).max(1e3) - 1e3) - x)), "no derivative");
+    assert_refused(linearised(&[0.0], each(|x| 2.0 * ((x + 1e12) - 1e12) - x)), "one slope for small changes");
+    let mut single = |u: &[f64]| vec![2.0 * ((u[0] as f32 + 2e5) - 2e5) - u[0] as f32];
+    let found = Matrix::linearised(&mut single, &[0.0], Control::new());
+    assert!(found.map_or(true, |matrix| verdict(matrix) == Verdict::Unstable));
+}
+
+/// u_t = −(eᵘ)_x + growth · u on a ring, with central differences. Its Jacobian is neutral but for the growth.
+struct Ring {
+    growth: f64,
+    takes_complex: bool,
+}
+
+impl Ring {
+    fn values(&self, u: &[Complex64]) -> Vec<Complex64> {
+        let n = u.len();
+        (0..n).map(|i| (u[(i + n - 1) % n].exp() - u[(i + 1) % n].exp()) * 0.5 + self.growth * u[i]).collect()
+    }
+
+    fn state(size: usize) -> Vec<f64> {
+        (0..size).map(|i| (i as f64 * 0.37).sin()).collect()
+    }
+
+    fn jacobian(size: usize) -> Entries {
+        let state = Self::state(size);
+        let column = |j: usize| {
+            [(((j + 1) % size, j), 0.5 * state[j].exp()), (((j + size - 1) % size, j), -0.5 * state[j].exp())]
+        };
+        (0..size).flat_map(column).collect()
+    }
+}
+
+impl RightHandSide for Ring {
+    fn real(&mut self, state: &[f64]) -> Result<Values, Error> {
+        let values = self.values(&Vec::from_iter(state.iter().map(Complex64::from)));
+        Ok(Vec::from_iter(values.iter().map(|value| value.re)).into())
+    }
+
+    fn complex(&mut self, state: &[Complex64]) -> Result<Option<Values>, Error> {
+        Ok(self.takes_complex.then(|| self.values(state).into()))
+    }
+}
+
+#[test]
+fn noise_is_not_called_growth_and_growth_is_not_excused() {
+    let ring = |growth: f64, takes_complex: bool, size: usize| {
+        Matrix::linearised(&mut Ring { growth, takes_complex }, &Ring::state(size), Control::new()).unwrap()
+    };
+    for size in [60, 3000] {
+        assert_within_bounds(&ring(0.0, false, size), &Ring::jacobian(size), 1e-8);
+        assert_within_bounds(&ring(0.0, true, size), &Ring::jacobian(size), 0.0);
+        assert_eq!(verdict(ring(0.0, false, size)), Verdict::Stable);
+    }
+    assert_eq!(verdict(ring(1e-7, false, 60)), Verdict::Unstable);
+    assert_eq!(verdict(ring(1e-11, true, 60)), Verdict::Unstable);
+}
+
+/// The same formula for real and complex states.
+struct Formula(fn(Complex64) -> Complex64);
+
+impl RightHandSide for Formula {
+    fn real(&mut self, state: &[f64]) -> Result<Values, Error> {
+        let values = Vec::from_iter(state.iter().map(|&x| self.0(x.into())));
+        let is_real = values.iter().all(|value| value.im == 0.0);
+        Ok(if is_real { Vec::from_iter(values.iter().map(|value| value.re)).into() } else { values.into() })
+    }
+
+    fn complex(&mut self, state: &[Complex64]) -> Result<Option<Values>, Error> {
+        Ok(Some(Vec::from_iter(state.iter().map(|&z| self.0(z))).into()))
+    }
+}
+
+#[test]
+fn a_complex_step_that_misses_a_term_is_not_used() {
+    let matrix = Matrix::linearised(&mut Formula(|z| 2.0 * z.norm() - z), &[1.0, 2.0], Control::new()).unwrap();
+    assert_within_bounds(&matrix, &Entries::from([((0, 0), 1.0), ((1, 1), 1.0)]), 1e-8);
+}
+
+#[test]
+fn a_complex_function_keeps_its_conjugate_part() {
+    let matrix = Matrix::of_function(&mut Formula(|z| Complex64::new(-1.0, 3.0) * z + 1.0), 2, Control::new()).unwrap();
+    assert_eq!(Vec::from_iter(matrix.entries()), [0, 1].map(|i| (i, i, Complex64::new(-1.0, 3.0))));
+    // Real states alone show a neutral rotation. With imaginary ones it is a saddle.
+    let saddle = Matrix::of_function(&mut Formula(|z| Complex64::I * z.conj()), 2, Control::new()).unwrap();
+    assert!(saddle.rows() == 4 && saddle.warnings()[0].contains("conjugate"));
+    assert_eq!(verdict(saddle), Verdict::Unstable);
+    let square = Matrix::linearised(&mut Formula(|z| z * z), &[Complex64::new(0.0, 2.0)], Control::new()).unwrap();
+    assert!(square.rows() == 1 && (square.entries().next().unwrap().2 - Complex64::new(0.0, 4.0)).norm() < 1e-9);
+    let mut only_real = |u: &[f64]| vec![Complex64::I * u[0]];
+    assert_refused(Matrix::of_function(&mut only_real, 1, Control::new()), "takes no complex state");
+}
