@@ -10,6 +10,7 @@ use crate::algebra::lu::Lu;
 use crate::analysis::operator::error_model::{MOST_MAGNIFIED, ROUNDING};
 use crate::analysis::operator::stable_region::Region;
 use crate::analysis::operator::uncertain::Uncertain;
+use crate::eigen::blocks::Block;
 
 /// The shift lies this share beside the eigenvalue. The matrix is then regular, and a repeated one is seen as one.
 const BESIDE: f64 = 1e-14;
@@ -24,6 +25,34 @@ const ISOLATED: f64 = 8.0;
 /// In a Jordan block that rounding has split, that theory falls short by the block's length. This many
 /// roots of the condition number, which is then huge, cover it.
 const SPLIT_MARGIN: f64 = 4.0;
+
+fn shifted_beside(matrix: &Sparse, value: Complex64) -> Option<Lu<Complex64>> {
+    let beside = BESIDE * if value == Complex64::ZERO { matrix.norm().max(LEAST_SIZE) } else { value.norm() };
+    Lu::shifted(matrix, value + Complex64::new(beside, beside))
+}
+
+type Solve = fn(&Lu<Complex64>, faer::MatMut<Complex64>);
+
+fn iterate(factors: &Lu<Complex64>, start: Mat<Complex64>, solve: Solve) -> Mat<Complex64> {
+    (0..INVERSE_ITERATIONS).fold(start, |mut vector, _| {
+        solve(factors, vector.as_mut());
+        unit(vector)
+    })
+}
+
+/// A unit right eigenvector alone, of a matrix with these `blocks`.
+pub fn right_vector(matrix: &Sparse, blocks: &[Block], value: Complex64) -> Option<Mat<Complex64>> {
+    let of = |matrix: &Sparse| {
+        let right = iterate(&shifted_beside(matrix, value)?, random(matrix.rows(), 1), Lu::solve);
+        right.is_all_finite().then_some(right)
+    };
+    // A mode that grows by hundreds of decades along the grid overflows, but not in the balanced unknowns.
+    of(matrix).or_else(|| {
+        let [block] = blocks else { return None };
+        let (balanced, top) = (of(&block.matrix)?, block.scales.iter().max_by(|a, b| a.log2().total_cmp(&b.log2()))?);
+        Some(unit(Mat::from_fn(matrix.rows(), 1, |i, _| balanced[(i, 0)] * block.scales[i].over(*top))))
+    })
+}
 
 /// A unit right eigenvector x, and the left one y with yᴴ x = 1. With a mass, yᴴ B x = 1.
 pub struct Vectors {
@@ -41,17 +70,10 @@ impl Vectors {
 
     /// `None` when the solves overflow, as they do for a long Jordan block.
     pub fn by_inverse_iteration(matrix: &Sparse, value: Complex64) -> Option<Self> {
-        let beside = BESIDE * if value == Complex64::ZERO { matrix.norm().max(LEAST_SIZE) } else { value.norm() };
-        let factors = Lu::shifted(matrix, value + Complex64::new(beside, beside))?;
-        let iterate = |start: Mat<Complex64>, solve: fn(&Lu<Complex64>, faer::MatMut<Complex64>)| {
-            (0..INVERSE_ITERATIONS).fold(start, |mut vector, _| {
-                solve(&factors, vector.as_mut());
-                unit(vector)
-            })
-        };
-        let right = iterate(random(matrix.rows(), 1), Lu::solve);
+        let factors = shifted_beside(matrix, value)?;
+        let right = iterate(&factors, random(matrix.rows(), 1), Lu::solve);
         // Starting from x picks the left vector that goes with it, should there be several.
-        Self::new(right.clone(), iterate(right, Lu::solve_adjoint))
+        Self::new(right.clone(), iterate(&factors, right, Lu::solve_adjoint))
     }
 
     /// yᴴ A x, its residual, and the most by which that residual can move it.

@@ -12,7 +12,6 @@ mod whole_block;
 use num_complex::Complex64;
 
 use self::decisive::Judge;
-use self::eigenpair::Vectors;
 use self::finding::{Examined, Finding, Standing};
 use self::pure_rounding::without_pure_rounding;
 use super::energy::{Energy, Estimate};
@@ -84,14 +83,14 @@ pub fn examine_spectrum(
     let is_wave = operator.equation.energy() == EnergyKind::KineticAndPotential;
     let decisive = worst.zip(standing).map(|(found, standing)| {
         let wants_vector = request.wants_vector && standing == Standing::Growing;
-        let vectors = if wants_vector { Vectors::by_inverse_iteration(&problem.matrix, found.value) } else { None };
+        let right = if wants_vector { eigenpair::right_vector(&problem.matrix, &blocks, found.value) } else { None };
         Decisive {
             examined: found.as_exponent(problem.region),
             standing,
             drifts: is_wave && standing == Standing::Sound && judge.has_zero(&spectrum, rounding),
-            vector: vectors.map(|vectors| {
-                let lifted = basis.as_ref().map(|basis| complex(basis.as_ref()) * &vectors.right);
-                lifted.unwrap_or(vectors.right).col_as_slice(0).to_vec()
+            vector: right.map(|right| {
+                let lifted = basis.as_ref().map(|basis| complex(basis.as_ref()) * &right);
+                lifted.unwrap_or(right).col_as_slice(0).to_vec()
             }),
         }
     });

@@ -132,10 +132,8 @@ fn an_imaginary_shift_moves_the_spectrum_and_keeps_the_verdict() {
             );
             assert_eq!((complex.verdict(), complex.eigenvalues().count()), (real.verdict(), size), "{name} {seed}");
             let mean = complex.eigenvalues().map(|z| z.im).sum::<f64>() / size as f64;
-            assert!(
-                (mean - shift).abs() <= 1e-9 * shift && (sample.truth != Truth::Grows || complex.mode.is_some()),
-                "{name} {seed}"
-            );
+            assert!((mean - shift).abs() <= 1e-9 * shift, "{name} {seed}: {mean} for {shift}");
+            assert!(sample.truth != Truth::Grows || complex.mode.is_some(), "{name} {seed}");
         }
     }
 }
