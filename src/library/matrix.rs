@@ -4,6 +4,7 @@ use num_complex::Complex64;
 
 use super::Control;
 use crate::algebra::precision::Precision;
+use crate::analysis::operator::MOST_UNKNOWNS;
 use crate::case::source::{Held, MatrixSource};
 use crate::error::{Error, Result};
 use crate::formats::matrix::MatrixFile;
@@ -19,6 +20,9 @@ pub struct Matrix {
 }
 
 impl Matrix {
+    /// The most rows or columns. A later release may raise it.
+    pub const LARGEST_SIZE: usize = MOST_UNKNOWNS;
+
     fn from_memory(given: MatrixFile) -> Self {
         Self { given, origin: "memory" }
     }

@@ -1,0 +1,105 @@
+"""Keywords, as the options of a case."""
+
+import numbers
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._errors import InputError
+from ._functions import State
+from ._matrices import is_function, to_core
+
+# These take a short list of numbers. For any other option, an array is a matrix.
+_LISTS = {"a", "b", "c11", "c12", "c21", "c22", "polynomial"}
+_MOST_THREADS = 1024
+
+
+@dataclass(frozen=True)
+class Request:
+    """A setup, as the compiled part takes it."""
+
+    file: str | None
+    settings: list[tuple[str, Any]]
+    threads: int
+    state: State | None
+
+
+def _number(value: Any, key: str) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"`{key}` is {value!r}; give a real number") from None
+
+
+def _list(value: Any, key: str) -> Any:
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_list(item, key) for item in value]
+    if isinstance(value, numbers.Rational) and not isinstance(value, numbers.Integral):
+        return str(value)
+    return value if isinstance(value, str) else real_number(value, key)
+
+
+def real_number(value: Any, key: str) -> float:
+    if isinstance(value, bool | np.bool_ | str) or np.iscomplexobj(value):
+        raise InputError(f"`{key}` is {value!r}; give a real number")
+    return _number(value, key)
+
+
+def setting(value: Any, key: str, state: State | None) -> Any:
+    if isinstance(value, str | os.PathLike):
+        return os.fsdecode(value)
+    if key in _LISTS:
+        return _list(value, key)
+    if isinstance(value, numbers.Number | Decimal | np.generic) or (isinstance(value, np.ndarray) and value.ndim == 0):
+        return real_number(value, key)
+    return to_core(value, key, state)
+
+
+def _is_case_file(value: object) -> bool:
+    return isinstance(value, str | os.PathLike) and os.fsdecode(value).lower().endswith(".toml")
+
+
+def _threads(given: object) -> int:
+    if given is None:
+        return 0
+    if not isinstance(given, numbers.Integral) or not 1 <= int(given) <= _MOST_THREADS:
+        raise InputError(f"`threads` is {given!r}; give a whole number from 1 to {_MOST_THREADS}")
+    return int(given)
+
+
+def request(matrix: object, keywords: Mapping[str, Any], *, makes_matrices: bool = False) -> Request:
+    """`makes_matrices` says that M comes later, and may be a function."""
+    options = {key.replace("_", "-"): value for key, value in keywords.items() if value is not None}
+    state = State.from_keywords(options.pop("shape", None), options.pop("at", None), options.pop("dtype", None))
+    threads, file = _threads(options.pop("threads", None)), options.pop("case", None)
+    if file is None and _is_case_file(matrix):
+        file, matrix = matrix, None
+    if file is not None and not isinstance(file, str | os.PathLike):
+        raise InputError("`case` is no file name; give the path of a TOML case file")
+    if state is not None and state.at is not None and not (is_function(matrix) or makes_matrices):
+        raise InputError("`at` is the state to linearise a function about, and M is no function; leave `at` out")
+    if matrix is not None:
+        options["matrix"] = matrix
+    # The functions come last, so that a slip in a plain option costs no calls.
+    order = sorted(options, key=lambda key: callable(options[key]))
+    settings = [(key, setting(options[key], key, state)) for key in order]
+    return Request(None if file is None else os.fsdecode(file), settings, threads, state)
+
+
+def matrices(function: Callable[[float], object], state: State | None) -> Callable[[float], _core.Matrix]:
+    """A function of t, with what it returns turned into a matrix."""
+
+    def matrix_at(t: float) -> _core.Matrix:
+        value = function(t)
+        if value is None:
+            raise InputError(f"the function returned None for t = {t}; return the matrix")
+        return to_core(value, "matrix", state)
+
+    return matrix_at

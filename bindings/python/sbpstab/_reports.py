@@ -1,0 +1,187 @@
+"""What the calls return."""
+
+import base64
+import html
+import json
+import math
+import os
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._errors import InputError
+
+PictureName = Literal["spectrum", "region", "mode", "growth", "pseudospectra"]
+
+
+class Record(dict[str, Any]):
+    """A part of a report. Its keys are attributes too."""
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(name) from None
+
+
+class Picture:
+    """A figure. A notebook shows it, and `svg` and `png` are the contents of its files."""
+
+    def __init__(self, svg: bytes, draw_png: Callable[[], bytes | None]) -> None:
+        self.svg = svg.decode()
+        self._draw_png = draw_png
+
+    @property
+    def png(self) -> bytes:
+        return self._draw_png() or b""
+
+    def _repr_png_(self) -> bytes:
+        return self.png
+
+
+class _Document:
+    """The keys of a command's JSON as attributes, and its text as `str`."""
+
+    def __init__(self, document: str, text: str) -> None:
+        self._keys: Record = json.loads(document, object_hook=Record)
+        self._text = text.rstrip("\n")
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name not in self._keys:
+            raise AttributeError(f"the report has no key {name!r}")
+        return self._keys[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._keys]
+
+    def __repr__(self) -> str:
+        return self._text
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The compiled part cannot go to another process. Only pictures and files need it.
+        return {**self.__dict__, "_compiled": None}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys, as plain dictionaries and lists."""
+        return dict(json.loads(json.dumps(self._keys)))
+
+    def _main_picture(self) -> Picture | None:
+        return None
+
+    def _repr_html_(self) -> str:
+        picture = self._main_picture()
+        data = "" if picture is None else base64.b64encode(picture.png).decode()
+        image = data and f'<img src="data:image/png;base64,{data}" alt="The picture of this report" width="700">'
+        return f"<pre>{html.escape(self._text)}</pre>{image}"
+
+    def _repr_png_(self) -> bytes | None:
+        picture = self._main_picture()
+        return None if picture is None else picture.png
+
+
+def _only_a_copy() -> InputError:
+    return InputError("this report is a copy, which has no pictures or files; save the original")
+
+
+class Report(_Document):
+    """The result of `gate`, `spectrum` or `assert_stable`. It prints as on the command line.
+
+    Every key of the JSON report is an attribute too. The report is true if it has `passed`.
+    """
+
+    passed: bool
+    """Whether the gate passes. Test this and not the verdict, since it covers `dt` and `max_growth` too."""
+    verdict: Literal["stable", "unstable", "undecided"]
+    evidence: Literal["energy", "spectrum", "mode"]
+    why: str
+    remedy: str | None
+    warnings: list[str]
+    eigenvalues: NDArray[np.complex128]
+    """Unscaled, the fastest-growing first. Empty if the verdict needed none."""
+    mode: NDArray[np.complex128] | None
+    """The growing mode that `spectrum` has found, in the state's shape."""
+
+    def __init__(self, compiled: _core.Report, shape: tuple[int, ...] | None) -> None:
+        super().__init__(compiled.json(), compiled.text())
+        self._compiled: _core.Report | None = compiled
+        self._keys.update(expect="stable" if compiled.expects_stable() else "unstable", passed=compiled.passed())
+        self.eigenvalues, self.mode = compiled.eigenvalues(), compiled.mode()
+        if self.mode is not None and shape is not None and self.mode.size == math.prod(shape):
+            self.mode = self.mode.reshape(shape)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    @property
+    def cases(self) -> list[Record]:
+        """The one case, as `sbpstab gate --json` lists it."""
+        return [self._keys]
+
+    def picture(self, name: PictureName = "spectrum") -> Picture | None:
+        """`None` if there is nothing to draw, or if `spectrum` was not asked for that picture."""
+        compiled = self._compiled
+        if compiled is None:
+            raise _only_a_copy()
+        svg = compiled.picture(name, True)
+        return None if svg is None else Picture(svg, lambda: compiled.picture(name, False))
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Writes the tables and pictures, as `sbpstab spectrum --out` does."""
+        if self._compiled is None:
+            raise _only_a_copy()
+        self._compiled.save(folder)
+
+    def _main_picture(self) -> Picture | None:
+        return None if self._compiled is None else self.picture()
+
+
+class ThresholdReport(_Document):
+    """The result of `threshold`. Each set is a list of intervals [low, high], in rising order."""
+
+    stable: list[list[float]]
+    proved: list[list[float]]
+    unstable: list[list[float]]
+    undecided: list[list[float]]
+    advice: str
+    warnings: list[str]
+
+    def __init__(self, compiled: _core.ThresholdReport) -> None:
+        super().__init__(compiled.json(), compiled.text())
+        self._compiled: _core.ThresholdReport | None = compiled
+
+    def __bool__(self) -> bool:
+        return bool(self.stable)
+
+    def picture(self) -> Picture:
+        """The largest growth against t, with the intervals."""
+        compiled = self._compiled
+        if compiled is None:
+            raise _only_a_copy()
+        return Picture(compiled.picture(True), lambda: compiled.picture(False))
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Writes the table and the picture, as `sbpstab threshold --out` does."""
+        if self._compiled is None:
+            raise _only_a_copy()
+        self._compiled.save(folder)
+
+    def _main_picture(self) -> Picture | None:
+        return None if self._compiled is None else self.picture()
+
+
+class CheckReport(_Document):
+    """The result of `check`. It is true if it has no `faults`, and any pair is SBP-preserving."""
+
+    sbp_preserving: bool | None
+    faults: list[Any]
+    warnings: list[str]
+
+    def __init__(self, compiled: _core.CheckReport) -> None:
+        super().__init__(compiled.json(), compiled.text())
+        self.warnings = compiled.warnings()
+
+    def __bool__(self) -> bool:
+        return not self.faults and self._keys.get("sbp_preserving") is not False
