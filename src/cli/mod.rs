@@ -7,6 +7,7 @@ mod design;
 mod export;
 mod flags;
 mod gate;
+mod probe;
 mod schedule;
 mod selection;
 mod spectrum;
@@ -69,6 +70,8 @@ enum Command {
     Export(export::Arguments),
     Design(design::Arguments),
     Vortex(vortex::Arguments),
+    #[command(hide = true)]
+    Probe(probe::Arguments),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  sbpstab completions bash > ~/.local/share/bash-completion/completions/sbpstab")]
     Completions {
@@ -159,6 +162,7 @@ fn execute(cli: Cli) -> Result<Status> {
         Command::Export(arguments) => export::run(arguments, console),
         Command::Design(arguments) => design::run(arguments, console),
         Command::Vortex(arguments) => vortex::run(arguments, console),
+        Command::Probe(arguments) => probe::run(arguments, console),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "sbpstab", &mut script);

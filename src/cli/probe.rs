@@ -1,0 +1,131 @@
+//! The hidden command by which `sbpstab.m` gets the matrix of a function that only MATLAB can call.
+//!
+//! The two take turns in one folder. This side writes a state into `question` and prints one byte, `r` for a real
+//! state or `c` for a complex one. MATLAB writes the values into `answer`, and adds one byte to `answered`:
+//!
+//! | byte | meaning |
+//! |---|---|
+//! | `d`, `s` | real values, computed in double or in single precision |
+//! | `D`, `S` | complex ones |
+//! | `n` | the function takes no complex state |
+//! | `q` | give up |
+//!
+//! Numbers are little-endian doubles, and complex ones have their two parts in turn. The byte `k` says that `question`
+//! holds the result: the size and the number of entries, then (row, column, re, im) for each entry, and
+//! (row, column, bound, 0) for each error.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, BufWriter, Read, Seek, Write};
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use num_complex::{Complex32, Complex64};
+
+use super::Status;
+use super::console::{self, Console};
+use crate::algebra::precision::Precision;
+use crate::error::{Error, Result};
+use crate::function::{RightHandSide, Values};
+use crate::library::{Control, Matrix};
+
+/// The pause between two looks for the answer is the wait so far over this, within the two bounds.
+const WAIT_PER_PAUSE: u32 = 8;
+const SHORTEST_PAUSE: Duration = Duration::from_micros(50);
+const LONGEST_PAUSE: Duration = Duration::from_millis(50);
+/// After so long without an answer, MATLAB is taken to have been killed.
+const LONGEST_WAIT: Duration = Duration::from_secs(3600);
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    folder: PathBuf,
+    unknowns: usize,
+    /// Linearise about the state that is in `answer` at the start
+    #[arg(long)]
+    at: bool,
+}
+
+struct Partner {
+    folder: PathBuf,
+    answered: File,
+}
+
+fn broken(error: io::Error) -> Error {
+    Error::new(format!("the exchange with MATLAB failed: {error}"), "check the folder for temporary files")
+}
+
+fn complex(parts: &[f64]) -> Vec<Complex64> {
+    parts.chunks_exact(2).map(|pair| Complex64::new(pair[0], pair[1])).collect()
+}
+
+impl Partner {
+    /// The file is never created here, so that none can appear in a folder that is being removed.
+    fn write_question(&self, numbers: impl IntoIterator<Item = f64>) -> io::Result<()> {
+        let mut out = BufWriter::new(OpenOptions::new().write(true).open(self.folder.join("question"))?);
+        numbers.into_iter().try_for_each(|number| out.write_all(&number.to_le_bytes()))?;
+        let mut file = out.into_inner()?;
+        let end = file.stream_position()?;
+        file.set_len(end)
+    }
+
+    fn read_answer(&self) -> io::Result<Vec<f64>> {
+        let bytes = fs::read(self.folder.join("answer"))?;
+        Ok(bytes.as_chunks().0.iter().map(|&number| f64::from_le_bytes(number)).collect())
+    }
+
+    fn wait(&mut self) -> io::Result<u8> {
+        let (start, mut byte) = (Instant::now(), [0]);
+        while self.answered.read(&mut byte)? == 0 {
+            if start.elapsed() > LONGEST_WAIT || !self.folder.exists() {
+                return Err(io::ErrorKind::TimedOut.into());
+            }
+            std::thread::sleep((start.elapsed() / WAIT_PER_PAUSE).clamp(SHORTEST_PAUSE, LONGEST_PAUSE));
+        }
+        Ok(byte[0])
+    }
+
+    fn ask(&mut self, signal: &str, state: &[f64]) -> Result<Option<Values>> {
+        self.write_question(state.iter().copied()).map_err(broken)?;
+        console::print(signal)?;
+        let kind = self.wait().map_err(broken)?;
+        let numbers = self.read_answer().map_err(broken)?;
+        let narrowed = |z: Complex64| Complex32::new(z.re as f32, z.im as f32);
+        match kind {
+            b'd' => Ok(Some(numbers.into())),
+            b's' => Ok(Some(Vec::from_iter(numbers.into_iter().map(|x| x as f32)).into())),
+            b'D' => Ok(Some(complex(&numbers).into())),
+            b'S' => Ok(Some(Vec::from_iter(complex(&numbers).into_iter().map(narrowed)).into())),
+            b'n' => Ok(None),
+            _ => Err(Error::cancelled()),
+        }
+    }
+}
+
+impl RightHandSide for Partner {
+    fn real(&mut self, state: &[f64]) -> Result<Values> {
+        self.ask("r", state)?.ok_or_else(Error::cancelled)
+    }
+
+    fn complex(&mut self, state: &[Complex64]) -> Result<Option<Values>> {
+        self.ask("c", bytemuck::cast_slice(state))
+    }
+}
+
+pub fn run(arguments: Arguments, console: &Console) -> Result<Status> {
+    let answered = File::open(arguments.folder.join("answered")).map_err(broken)?;
+    let mut partner = Partner { folder: arguments.folder, answered };
+    let matrix = match arguments.at.then(|| partner.read_answer()).transpose().map_err(broken)? {
+        None => Matrix::of_function(&mut partner, arguments.unknowns, Control::new()),
+        Some(at) if at.len() == arguments.unknowns => Matrix::linearised(&mut partner, &at, Control::new()),
+        Some(parts) => Matrix::linearised(&mut partner, &complex(&parts), Control::new()),
+    }?;
+    matrix.warnings().iter().for_each(|warning| console.warn(warning));
+
+    // MATLAB's sparse matrices are double, so single precision can only be passed on as errors.
+    let rounded = matrix.entries().filter(|_| matrix.is_single());
+    let errors = rounded.map(|(i, j, value)| (i, j, Precision::Single.rounding(value.norm()))).chain(matrix.errors());
+    let records = matrix.entries().chain(errors.map(|(i, j, bound)| (i, j, bound.into())));
+    let numbers = records.flat_map(|(i, j, value)| [(i + 1) as f64, (j + 1) as f64, value.re, value.im]);
+    let head = [matrix.rows() as f64, matrix.entries().count() as f64];
+    partner.write_question(head.into_iter().chain(numbers)).map_err(broken)?;
+    console::print("k").map(|()| Status::Success)
+}
