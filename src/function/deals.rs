@@ -18,7 +18,7 @@ const FAIR_YIELD: f64 = 0.4;
 /// An entry may be confirmed by chance about this often. A later deal takes it back.
 const LEAST_TOLERANCE: f64 = 1e-4;
 /// The search for faint entries ends when so many groups, in so many deals, have shown none. Each deal shows a faint
-/// entry with a chance of 0.6 or more.
+/// entry with a chance of 0.6 in a usual row, and of 0.37 in the longest.
 const QUIET_GROUPS: usize = 400;
 const QUIET_DEALS: usize = 4;
 
@@ -151,10 +151,12 @@ impl Search<'_> {
         known
     }
 
-    fn longest_row(&self) -> usize {
+    /// So many that a good share of them miss the known entries of any row.
+    fn groups_for_faint_entries(&self) -> usize {
         let mut lengths = vec![0; self.columns.len()];
         self.columns.iter().flatten().for_each(|entry| lengths[entry.0 as usize] += 1);
-        lengths.into_iter().max().unwrap_or(0)
+        let mean = lengths.iter().sum::<usize>().div_ceil(lengths.len());
+        lengths.into_iter().fold((2 * mean).max(FIRST_GROUPS), usize::max)
     }
 }
 
@@ -191,7 +193,7 @@ pub fn transposed_pattern(products: &mut dyn Products, noise: &Noise) -> Result<
         if deals > MOST_DEALS || search.calls > size {
             return Ok(None);
         }
-        let groups = (2 * search.longest_row()).max(FIRST_GROUPS);
+        let groups = search.groups_for_faint_entries();
         let is_quiet = search.deal(groups)?.new == 0;
         (quiet_groups, quiet_deals) = if is_quiet { (quiet_groups + groups, quiet_deals + 1) } else { (0, 0) };
     }

@@ -18,6 +18,8 @@ const MANY_ROWS: usize = 100;
 const CLEARLY: f64 = 2.0;
 /// With this share of noise in one row, the steps may be so large that smaller ones show no gain at first.
 const POOR: f64 = 0.05;
+/// A row whose terms cancel is left with up to so many roundings of the heaviest row.
+const CANCELLED: f64 = 16.0;
 /// No unknown but zero is changed by more than this share of itself.
 const WIDEST: f64 = 0.1;
 
@@ -72,6 +74,24 @@ impl Differences<'_> {
             noise.raise(whole.iter().zip(half).map(|(whole, half)| magnitude(half - 0.25 * whole)));
         }
         Ok(noise)
+    }
+
+    /// A row with a corner that the [limit](Self::limit) lets through, because other rows are far heavier.
+    ///
+    /// Its noise falls just as the steps do. Rounding falls less, and a term such as u³ falls more.
+    pub fn light_row_with_corner(&mut self, noise: &Noise) -> Result<Option<usize>> {
+        let rounding = CANCELLED * self.caller.epsilon() * largest(noise.sizes.iter().copied());
+        let is_noisy = |&i: &usize| noise.levels[i] > rounding.max(self.limit().share * noise.sizes[i]);
+        let suspects: Vec<usize> = (0..self.size()).filter(is_noisy).collect();
+        if suspects.is_empty() {
+            return Ok(None);
+        }
+        let smaller = scaled(&self.steps, 1.0 / RUNG);
+        let steps = std::mem::replace(&mut self.steps, smaller);
+        let finer = self.noise(SAMPLES)?;
+        self.steps = steps;
+        let falls_alike = |&i: &usize| (1.0 / CLEARLY..CLEARLY).contains(&(RUNG * finer.levels[i] / noise.levels[i]));
+        Ok(suspects.into_iter().find(falls_alike))
     }
 
     fn follow(&mut self, rule: Rule) {

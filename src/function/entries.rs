@@ -13,6 +13,8 @@ const MOST_BY_COLUMNS: usize = 100_000;
 /// The deals take about so many calls for each entry of a column.
 const CALLS_PER_ENTRY: usize = 50;
 const FRESH_VECTORS: usize = 3;
+/// So often a pattern is checked and mended, before the columns take over.
+const MOST_CHECKS: usize = 4;
 /// A product that is off by so many times the noise shows that an entry is missing.
 const MARGIN: f64 = 100.0;
 
@@ -20,17 +22,52 @@ const MARGIN: f64 = 100.0;
 pub fn find(products: &mut dyn Products, noise: &mut Noise) -> Result<Sparse> {
     let size = products.size();
     let is_large_and_sparse = size > ALWAYS_BY_COLUMNS && CALLS_PER_ENTRY * usual_column_length(products)? < size;
-    if is_large_and_sparse && let Some(transposed) = deals::transposed_pattern(products, noise)? {
-        let matrix = read_pattern(products, &transposed)?;
-        let misses = misses(products, &matrix)?;
-        if misses.iter().zip(&noise.levels).all(|(miss, level)| *miss <= MARGIN * level) {
-            noise.raise(misses);
-            return Ok(matrix);
+    let mut random = Random::new(8);
+    if is_large_and_sparse && let Some(mut transposed) = deals::transposed_pattern(products, noise)? {
+        for _ in 0..MOST_CHECKS {
+            let matrix = read_pattern(products, &transposed)?;
+            let misses = misses(products, &matrix, &mut random)?;
+            let incomplete: Vec<usize> = (0..size).filter(|&i| misses[i] > MARGIN * noise.levels[i]).collect();
+            if incomplete.is_empty() {
+                noise.raise(misses);
+                return Ok(matrix);
+            }
+            let Some(more) = missing_places(products, &matrix, &incomplete)? else { break };
+            transposed = matrix.magnitudes().plus(&more).transposed();
         }
     }
     let matrix = by_columns(products)?;
-    noise.raise(misses(products, &matrix)?);
+    noise.raise(misses(products, &matrix, &mut random)?);
     Ok(matrix)
+}
+
+/// Ones where these `rows` have entries that `matrix` lacks, or `None` if there are none or too many.
+///
+/// Deals cannot place an entry that is close to the noise. Halving can: it only asks whether a product is zero.
+fn missing_places(products: &mut dyn Products, matrix: &Sparse, rows: &[usize]) -> Result<Option<Sparse>> {
+    let (size, mut places) = (products.size(), Vec::new());
+    let weights = Random::new(12).vector(size);
+    let mut calls_left = size.min(MOST_BY_COLUMNS) / MOST_CHECKS;
+    for &i in rows {
+        let mut spans = vec![(0, size)];
+        while let Some((start, end)) = spans.pop() {
+            if calls_left == 0 {
+                return Ok(None);
+            }
+            calls_left -= 1;
+            let mut vector = vec![0.0; size];
+            vector[start..end].copy_from_slice(&weights[start..end]);
+            matrix.row(i).for_each(|(j, _)| vector[j] = 0.0);
+            if products.times(&vector)?[i] == 0.0 {
+                continue;
+            } else if end - start == 1 {
+                places.push((i, start, 1.0));
+            } else {
+                spans.extend([(start, start.midpoint(end)), (start.midpoint(end), end)]);
+            }
+        }
+    }
+    Ok((!places.is_empty()).then(|| Sparse::from_entries(size, size, places)))
 }
 
 /// The product with a vector that has ones at `members`.
@@ -108,8 +145,8 @@ fn read_pattern(products: &mut dyn Products, transposed: &Sparse) -> Result<Spar
 }
 
 /// How far each row of the matrix misses products with vectors that had no part in finding it.
-fn misses(products: &mut dyn Products, matrix: &Sparse) -> Result<Vec<f64>> {
-    let (mut misses, mut random) = (vec![0.0_f64; matrix.rows()], Random::new(8));
+fn misses(products: &mut dyn Products, matrix: &Sparse, random: &mut Random) -> Result<Vec<f64>> {
+    let mut misses = vec![0.0_f64; matrix.rows()];
     for _ in 0..FRESH_VECTORS {
         let vector = random.vector(matrix.columns());
         let product = products.times(&vector)?;

@@ -12,8 +12,9 @@ use crate::error::{Error, Result};
 use crate::formats::matrix::MatrixFile;
 use crate::formats::matrix::memory::Scalar;
 
-/// The state that shows the function's type is this close to the given one.
-const NEARBY: f64 = 1e-9;
+/// The state that shows the function's type is this close to the given one. Much closer to a steady state, the values
+/// would have so few digits left that they looked like single precision.
+const NEARBY: f64 = 1e-3;
 /// A complex step is this share of the least real one, so that its square is lost in rounding.
 const COMPLEX_STEP: f64 = 1.0 / (1_u64 << 30) as f64;
 /// Differences confirm a complex step if they agree with it within so many times their noise.
@@ -21,8 +22,10 @@ const AGREEMENT: f64 = 10.0;
 /// A wide look changes each unknown by this share of its size, or of 1. Single precision needs the whole of that.
 const WIDE: f64 = 1.0 / 64.0;
 /// A wide look contradicts the matrix if it differs by so many times its own bend, and by this share of itself.
-const CONTRADICTION: f64 = 30.0;
+const CONTRADICTION: f64 = 8.0;
 const LEAST_CONTRADICTION: f64 = 0.01;
+/// A limiter looks straight in some directions, so it takes this many looks that agree.
+const WIDE_LOOKS: usize = 5;
 /// With a bend of more than this share of itself, it shows no slope at all.
 const STRAIGHT: f64 = 0.25;
 
@@ -88,7 +91,24 @@ fn by_complex_step(differences: &mut Differences, noise: &Noise) -> Result<Optio
 ///
 /// That happens when the function adds a constant so large that a small step is lost in it without a trace.
 fn row_with_lost_step(differences: &mut Differences, matrix: &Sparse, noise: &Noise) -> Result<Option<usize>> {
-    let (size, mut random) = (differences.size(), Random::new(11));
+    let (mut suspects, mut random) = (Vec::from_iter(0..differences.size()), Random::new(11));
+    for _ in 0..WIDE_LOOKS {
+        if !suspects.is_empty() {
+            suspects = contradicted_rows(differences, matrix, noise, suspects, &mut random)?;
+        }
+    }
+    Ok(suspects.first().copied())
+}
+
+/// Those of the `rows` that one wide look contradicts.
+fn contradicted_rows(
+    differences: &mut Differences,
+    matrix: &Sparse,
+    noise: &Noise,
+    mut rows: Vec<usize>,
+    random: &mut Random,
+) -> Result<Vec<usize>> {
+    let size = differences.size();
     let share = if differences.caller.is_single { 1.0 } else { WIDE };
     let widths: Vec<f64> = (0..size).map(|j| share * differences.size_of_unknown(j).max(1.0)).collect();
     let mut wide = || Vec::from_iter(random.vector(size).iter().zip(&widths).map(|(v, width)| v.abs() * width));
@@ -109,12 +129,13 @@ fn row_with_lost_step(differences: &mut Differences, matrix: &Sparse, noise: &No
         is_straight
             && (of_u[i] - terms().sum::<f64>()).abs() > CONTRADICTION * (bend + error) + LEAST_CONTRADICTION * scale
     };
+    rows.retain(|&i| contradicts(i, 0.0));
     // Only now go below the state, where a density may turn negative. A corner nearby shows there.
-    if !(0..size).any(|i| contradicts(i, 0.0)) {
-        return Ok(None);
+    if !rows.is_empty() {
+        let below = change(&scaled(&u, -1.0))?;
+        rows.retain(|&i| contradicts(i, magnitude(of_u[i] + below[i])));
     }
-    let below = change(&scaled(&u, -1.0))?;
-    Ok((0..size).find(|&i| contradicts(i, magnitude(of_u[i] + below[i]))))
+    Ok(rows)
 }
 
 fn no_derivative(caller: &Caller, row: usize, noise: &Noise) -> Error {
@@ -123,7 +144,7 @@ fn no_derivative(caller: &Caller, row: usize, noise: &Noise) -> Error {
         let cause = format!("the function has no derivative at `at` that can be measured ({place})");
         Error::new(
             cause,
-            "choose a state where no abs, max, limiter or switch is at its corner, and use double precision",
+            "choose a state where no abs, max, limiter or switch is at its corner, and units that make the unknowns alike in size",
         )
     } else {
         let cause = format!("the function gives NaN or infinity next to `at` ({place})");
@@ -159,6 +180,9 @@ pub fn linearised<T: Scalar>(function: &mut dyn RightHandSide, at: &[T], progres
         None => Ok(()),
     };
     refuse_noise(&differences, &noise)?;
+    if let Some(row) = differences.light_row_with_corner(&noise)? {
+        return Err(no_derivative(&differences.caller, row, &noise));
+    }
     if let Some(jacobian) = by_complex_step(&mut differences, &noise)? {
         return Ok(jacobian);
     }

@@ -179,9 +179,47 @@ fn differences_find_their_step_at_any_scale_and_know_their_error() {
 }
 
 #[test]
+fn entries_close_to_the_noise_of_differences_cost_no_columns() {
+    let (mut triplets, mut calls) = (stencil(100), 0);
+    triplets.extend([(17, 4000, 1e-5), (2500, 3, 3e-6), (9899, 2000, -2e-5)]);
+    let at = Vec::from_iter((0..10_000).map(|i| 2.0 + f64::from(i).sin()));
+    let matrix = linearised(&at, |u| {
+        calls += 1;
+        product(&triplets, &each(|x| x * x * x)(u), 0.0)
+    });
+    let truth = triplets.iter().map(|&(i, j, value)| ((i, j), 3.0 * value * at[j] * at[j])).collect();
+    assert_within_bounds(&matrix.unwrap(), &truth, 1e-8);
+    assert!(calls < 5000, "{calls} calls");
+}
+
+#[test]
+fn a_smooth_limiter_has_the_matrix_of_its_linear_scheme() {
+    // Third-order WENO, whose weights are the linear ones only for changes far below √ε.
+    let weno = |u: &[f64]| {
+        let at = |i: usize| u[i % u.len()];
+        let flux = |i: usize| {
+            let [a, b, c] = [at(i), at(i + 1), at(i + 2)];
+            let [left, right] =
+                [(1.0, b - a), (2.0, c - b)].map(|(linear, slope)| linear / (1e-6 + slope * slope).powi(2));
+            b + 0.5 * (left * (b - a) + right * (c - b)) / (left + right)
+        };
+        Vec::from_iter((0..u.len()).map(|i| flux(i) - flux(i + 1)))
+    };
+    let row = |i: usize| (0..4).map(move |k| ((i, (i + k) % 1000), [-1.0, 6.0, -3.0, -2.0][k] / 6.0));
+    assert_within_bounds(&linearised(&[1.0; 1000], weno).unwrap(), &(0..1000).flat_map(row).collect(), 1e-6);
+}
+
+#[test]
+fn a_steady_state_does_not_look_like_single_precision() {
+    let difference = |u: &[f64]| Vec::from_iter((0..u.len()).map(|i| u[(i + 1) % u.len()] - u[i]));
+    assert!(!linearised(&[1.0; 40], difference).unwrap().is_single());
+}
+
+#[test]
 fn a_corner_or_a_lost_step_is_refused() {
     // Each has a growing side that central differences would hide.
     assert_refused(linearised(&[0.0, 1.0], each(|x| 3.0 * x.abs() - x)), "no derivative");
+    assert_refused(linearised(&[0.0; 2], |u| vec![2.0 * u[0].abs() - u[0], -1e8 * u[1]]), "no derivative");
     assert_refused(linearised(&[0.0], each(|x| 1.5 * ((x + 1e3).max(1e3) - 1e3) - x)), "no derivative");
     assert_refused(linearised(&[0.0], each(|x| 2.0 * ((x + 1e12) - 1e12) - x)), "one slope for small changes");
     let mut single = |u: &[f64]| vec![2.0 * ((u[0] as f32 + 2e5) - 2e5) - u[0] as f32];
