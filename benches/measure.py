@@ -7,6 +7,7 @@ mass     proofs with a consistent mass matrix
 penalty  `threshold`, against a bisection around numpy's eigvals
 steps    the safe time step, measured steps and pseudospectra
 bare     whole gates on matrices without their norm, against numpy's eigvals
+python   calls from Python, against the command; install the package first
 search   the search for a growing mode, against scipy's ARPACK
 busy     default threads against one thread, on an idle and on a busy machine
 vortex   nanoseconds per point and Runge-Kutta stage, and all six tables
@@ -232,6 +233,69 @@ def bare(folder: Path, repeats: int) -> None:
         print(f"sheared, {name}, {size} unknowns: {spread(ours)} s, numpy {spread(theirs)} s, ratio {spread(ratios)}")
 
 
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def python(folder: Path, repeats: int) -> None:
+    import numpy
+    import scipy.io
+
+    import sbpstab as package
+
+    setup = "--order 6 --coupling quadratic --points 321"
+    large = exported(setup, folder)
+    weights = scipy.io.mmread(folder / "matrices/norm.mtx").diagonal()
+    runs = [
+        (seconds(lambda: package.assert_stable(large, norm=weights)), sbpstab(f"gate {setup}", folder).seconds)
+        for _ in range(3 * repeats)
+    ]
+    ours, commands, ratios = [run[0] for run in runs], [run[1] for run in runs], [run[0] / run[1] for run in runs]
+    print(f"{large.shape[0]} unknowns: {spread(ours)} s, the command {spread(commands)} s, ratio {spread(ratios)}")
+
+    full = numpy.random.default_rng(0).normal(size=(100, 100))
+    upwind = numpy.eye(100, k=-1) - numpy.eye(100)
+    small: dict[str, Callable[[], object]] = {
+        "upwind, proved": lambda: package.gate(upwind),
+        "downwind, unstable": lambda: package.gate(numpy.eye(100) - numpy.roll(numpy.eye(100), 1, axis=1)),
+        "full, proved": lambda: package.gate(full - full.T - numpy.eye(100)),
+        "full, unstable": lambda: package.gate(full),
+        "eigvals of that": lambda: numpy.linalg.eigvals(full),
+        "upwind as a function": lambda: package.gate(lambda u: upwind @ u, shape=100),
+    }
+    for name, work in small.items():
+        print(f"100 unknowns, {name}: {spread([1e3 * seconds(work) for _ in range(10 * repeats)])} ms")
+
+    for setup in ("--coupling quadratic", "--viscosity 0.01"):
+        count_calls(setup, exported(f"--order 6 --points 65 {setup}", folder))
+
+
+def count_calls(name: str, matrix: Any) -> None:
+    import numpy
+
+    import sbpstab as package
+
+    size, calls = matrix.shape[0], 0
+
+    def counted(values: Any) -> Any:
+        nonlocal calls
+        calls += 1
+        return matrix @ values
+
+    at = 2 + numpy.sin(numpy.arange(size))
+    ways: dict[str, Callable[[], object]] = {
+        "linear": lambda: package.matrix_of(counted, shape=size),
+        "complex step": lambda: package.matrix_of(lambda u: counted(u**3), at=at),
+        "differences": lambda: package.matrix_of(lambda u: counted(abs(u) ** 3), at=at),
+    }
+    for way, work in ways.items():
+        calls = 0
+        taken = seconds(work)
+        print(f"{name}, {size} unknowns, {way}: {calls} calls, {taken:.3g} s")
+
+
 def search(folder: Path, repeats: int) -> None:
     for setup in SEARCHES:
         case = timed_gate(f"{setup} --solver search --expect unstable", folder, repeats)
@@ -292,6 +356,7 @@ def main() -> None:
         "steps": steps,
         "bare": bare,
         "spectra": spectra,
+        "python": python,
     }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("part", nargs="?", choices=list(parts), help="default: all")
