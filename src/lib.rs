@@ -1,6 +1,7 @@
 //! Tells whether a block interface of a high-order finite-difference scheme is stable, and why.
 //!
-//! A [`Case`] holds the options of a case file, and [`Case::analyse`] gives what `sbpstab spectrum` reports.
+//! A [`Case`] comes from a case file, or through [`Case::builder`] from a [`Matrix`] in memory, which may be that of
+//! a function. [`Case::judge`] gives what `sbpstab gate` reports, and [`Case::analyse`] what `sbpstab spectrum` does.
 //!
 //! ```
 //! use sbpstab::{Case, Verdict};
@@ -61,3 +62,8 @@ pub use library::{
 pub use num_complex::{Complex32, Complex64};
 pub use report::summary::NormFrom;
 pub use study::Grade;
+
+/// Runs the manual's Rust code as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct Manual;
