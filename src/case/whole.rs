@@ -76,7 +76,8 @@ fn beside_main(
     let file = reader.matrix(key, source, purpose)?;
     let (rows, columns) = (file.matrix.rows(), file.matrix.columns());
     if !purpose.admits(rows, columns) {
-        let cause = format!("the {} is {rows}×{columns}, but the matrix has {size} unknowns", key.word());
+        let name = if key.word() == Key::Errors.word() { "table of errors" } else { key.word() };
+        let cause = format!("the {name} is {rows}×{columns}, but the matrix has {size} unknowns");
         let weights = if may_be_vector { format!("{size} weights, or ") } else { String::new() };
         return Err(Error::new(cause, format!("give {weights}a {size}×{size} matrix")).at(source));
     }
