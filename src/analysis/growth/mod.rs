@@ -106,7 +106,8 @@ pub fn measure_transient(operator: &Operator, known: Known, care: Care, progress
     // Until the energy could have grown noticeably, there is nothing to measure.
     let rate =
         if known.is_proved || motion.weights.is_some() || motion.mass.is_some() { speed } else { motion.gain.norm() };
-    let cube = (motion.size() as f64).powi(3);
+    // A complex matrix has twice the size and four times the entries, and gets as many products as a real one.
+    let cube = (motion.size() as f64).powi(3) / operator.field.width() as f64;
     let most = if known.spectrum.is_some() { FULL_BUDGET } else { BUDGET_BESIDE_PROOF };
     let budget = (SHARE_OF_CUBE * cube).clamp(LEAST_BUDGET, most);
     let plan = Plan {
