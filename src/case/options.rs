@@ -148,7 +148,7 @@ impl Input<'_> {
             Self::Toml(toml::Value::Float(number)) => Some(number.to_string()),
             Self::Toml(_) => None,
             Self::Matrix(MatrixSource::File(path)) => Some(path.display().to_string()),
-            Self::Matrix(MatrixSource::Memory(held)) => Some(held.origin.into()),
+            Self::Matrix(MatrixSource::Memory(held)) => Some(held.origin.words().into()),
         }
     }
 

@@ -13,18 +13,42 @@ pub enum MatrixSource {
     Memory(Held),
 }
 
+/// How a matrix in memory was made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Arrays,
+    Function,
+    LinearisedFunction,
+}
+
+impl Origin {
+    /// Words that can follow "from".
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::Arrays => "memory",
+            Self::Function => "a function",
+            Self::LinearisedFunction => "a linearised function",
+        }
+    }
+}
+
+impl MatrixSource {
+    pub fn is_from_function(&self) -> bool {
+        matches!(self, Self::Memory(held) if held.origin != Origin::Arrays)
+    }
+}
+
 /// A matrix that waits to be read. Copies of the options share it.
 #[derive(Clone, Debug)]
 pub struct Held {
     /// The option that it was given as.
     key: &'static str,
-    /// Words that can follow "from".
-    pub origin: &'static str,
+    pub origin: Origin,
     matrix: Arc<Mutex<Option<MatrixFile>>>,
 }
 
 impl Held {
-    pub fn new(key: &'static str, origin: &'static str, matrix: MatrixFile) -> Self {
+    pub fn new(key: &'static str, origin: Origin, matrix: MatrixFile) -> Self {
         Self { key, origin, matrix: Arc::new(Mutex::new(Some(matrix))) }
     }
 

@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use super::Control;
 use crate::algebra::precision::Precision;
 use crate::analysis::operator::MOST_UNKNOWNS;
-use crate::case::source::{Held, MatrixSource};
+use crate::case::source::{Held, MatrixSource, Origin};
 use crate::error::{Error, Result};
 use crate::formats::matrix::MatrixFile;
 use crate::formats::matrix::memory::{self, Scalar};
@@ -15,8 +15,7 @@ use crate::function::{self, RightHandSide};
 #[derive(Clone, Debug)]
 pub struct Matrix {
     pub(crate) given: MatrixFile,
-    /// Words that can follow "from".
-    origin: &'static str,
+    origin: Origin,
 }
 
 impl Matrix {
@@ -24,7 +23,7 @@ impl Matrix {
     pub const LARGEST_SIZE: usize = MOST_UNKNOWNS;
 
     fn from_memory(given: MatrixFile) -> Self {
-        Self { given, origin: "memory" }
+        Self { given, origin: Origin::Arrays }
     }
 
     /// From entries (row, column, value) in any order. Repeated ones add up.
@@ -69,13 +68,13 @@ impl Matrix {
     /// ```
     pub fn of_function(function: &mut impl RightHandSide, unknowns: usize, control: Control) -> Result<Self> {
         let given = control.watch(|progress| function::matrix_of(function, unknowns, progress))?;
-        Ok(Self { given, origin: "a function" })
+        Ok(Self { given, origin: Origin::Function })
     }
 
     /// The Jacobian of a function at the state `at`. It carries its measured errors into the verdict.
     pub fn linearised<T: Scalar>(function: &mut impl RightHandSide, at: &[T], control: Control) -> Result<Self> {
         let given = control.watch(|progress| function::linearised(function, at, progress))?;
-        Ok(Self { given, origin: "a linearised function" })
+        Ok(Self { given, origin: Origin::LinearisedFunction })
     }
 
     /// Says that the entries were rounded to so many significant digits, from 3 to 17.

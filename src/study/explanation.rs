@@ -212,10 +212,7 @@ fn growing(study: &Study, found: Examined, finder: &str) -> Explanation {
     }
     let growth =
         study.analysis.spectrum.as_ref().and(study.analysis.largest_growth()).map(|most| most + found.accuracy.error());
-    let remedy = match growth
-        .filter(|_| !has_measured_errors(study))
-        .and_then(|growth| tolerance::offer(&study.analysis, found, growth))
-    {
+    let remedy = match growth.and_then(|growth| tolerance::offer(study, found, growth)) {
         Some(offer) => format!(
             "The growth is only {} of the rows that take part. If the matrix is a Jacobian made by finite differences, \
              this may be noise: compute it exactly, or accept it with {}.",
@@ -231,7 +228,7 @@ fn growing(study: &Study, found: Examined, finder: &str) -> Explanation {
 /// Why an eigenvalue settles nothing, and what would.
 fn open_eigenvalue(study: &Study, found: Examined) -> Explanation {
     let Examined { value, accuracy, finding } = found;
-    let offer = tolerance::offer(&study.analysis, found, study.analysis.growth(value) + accuracy.computed);
+    let offer = tolerance::offer(study, found, study.analysis.growth(value) + accuracy.computed);
     let is_one_step = study.analysis.is_one_step();
     let figure = if is_one_step {
         format!("the modulus {:.12}", value.norm())

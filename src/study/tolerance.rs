@@ -1,9 +1,10 @@
 //! When to offer a `--tolerance`. It would pass any growth below it, so it needs good grounds.
 
+use super::Study;
 use crate::algebra::largest;
 use crate::analysis::operator::error_model::ROUNDING;
 use crate::analysis::spectrum::finding::Examined;
-use crate::analysis::verdict::Analysis;
+use crate::case::source::MatrixSource;
 
 /// A Jacobian made by differences is off by about √ε of its rows, and by more with a poorly chosen step.
 const MOST_NOISE: f64 = 1e-5;
@@ -21,7 +22,12 @@ pub struct Offer {
 }
 
 /// An offer to accept `growth`, if errors of the matrix as small as noise could move `found` that far.
-pub fn offer(analysis: &Analysis, found: Examined, growth: f64) -> Option<Offer> {
+pub fn offer(study: &Study, found: Examined, growth: f64) -> Option<Offer> {
+    // Noise that was measured has been allowed for already.
+    let (analysis, options) = (&study.analysis, &study.case.options);
+    if options.errors.is_some() || options.matrix.as_ref().is_some_and(MatrixSource::is_from_function) {
+        return None;
+    }
     // The eigenvalue's own error tells how far it moves when each row changes by the share `ROUNDING`.
     let radius = largest(analysis.eigenvalues().map(|z| z.norm()));
     let share = growth / radius.min(found.accuracy.error() / ROUNDING);

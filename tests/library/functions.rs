@@ -274,7 +274,8 @@ fn noise_is_not_called_growth_and_growth_is_not_excused() {
         assert_eq!(verdict(ring(0.0, false, size)), Verdict::Stable);
     }
     assert_eq!(verdict(ring(1e-7, false, 60)), Verdict::Unstable);
-    assert_eq!(verdict(ring(1e-11, true, 60)), Verdict::Unstable);
+    let faint = Case::builder().matrix(ring(1e-11, true, 60)).build().unwrap().judge().unwrap();
+    assert!(faint.verdict() == Verdict::Unstable && !faint.remedy().unwrap().contains("tolerance"), "{faint}");
 }
 
 /// The same formula for real and complex states.
