@@ -92,7 +92,6 @@ def timed_gate(setup: str, folder: Path, repeats: int, expected: int = 0) -> Any
 
 def spectra(folder: Path, repeats: int) -> None:
     import numpy
-    import scipy.io
     import threadpoolctl
 
     blas = threadpoolctl.threadpool_info()[0]
@@ -102,7 +101,7 @@ def spectra(folder: Path, repeats: int) -> None:
     save_input("wave", 64, folder)
     for setup in SETUPS:
         scale = sbpstab(f"export {setup} --out matrices", folder).report["h_fine"]
-        matrix = scipy.io.mmread(folder / "matrices/operator.mtx").toarray()
+        matrix = last_export(folder).toarray()
         ours, theirs = [], []
         # In turns, so that both see the same load on the host.
         for _ in range(repeats):
@@ -175,11 +174,16 @@ def penalty(folder: Path, repeats: int) -> None:
     bisect_eigenvalues(base, exported(f"{setup} --viscosity 1", folder) - base, 0, 0.01)
 
 
-def exported(setup: str, folder: Path) -> Any:
+def last_export(folder: Path, name: str = "operator") -> Any:
     import scipy.io
+    import scipy.sparse
 
+    return scipy.sparse.csr_array(scipy.io.mmread(folder / f"matrices/{name}.mtx"))
+
+
+def exported(setup: str, folder: Path) -> Any:
     sbpstab(f"export {setup} --out matrices", folder)
-    return scipy.io.mmread(folder / "matrices/operator.mtx").tocsr()
+    return last_export(folder)
 
 
 def steps(folder: Path, repeats: int) -> None:
@@ -218,7 +222,7 @@ def bare(folder: Path, repeats: int) -> None:
     timed_gate(f"--matrix shuffled.npz {quick}", folder, repeats)
     matrix = exported("--points 15 --coupling quadratic --boundary dissipative", folder)
     size = matrix.shape[0]
-    shear, back = (scipy.sparse.kron(scipy.sparse.eye(size // 2), [[1, by], [0, 1]]) for by in (0.5, -0.5))
+    shear, back = (scipy.sparse.kron(scipy.sparse.eye(size // 2), numpy.array([[1, by], [0, 1]])) for by in (0.5, -0.5))
     potential = 10j * scipy.sparse.diags(numpy.sin(numpy.arange(size)))
     for name, plain in (("real", matrix), ("complex", matrix + potential)):
         sheared = (back @ plain @ shear).tocsr()
@@ -241,13 +245,12 @@ def seconds(work: Callable[[], object]) -> float:
 
 def python(folder: Path, repeats: int) -> None:
     import numpy
-    import scipy.io
 
     import sbpstab as package
 
     setup = "--order 6 --coupling quadratic --points 321"
     large = exported(setup, folder)
-    weights = scipy.io.mmread(folder / "matrices/norm.mtx").diagonal()
+    weights = last_export(folder, "norm").diagonal()
     runs = [
         (seconds(lambda: package.assert_stable(large, norm=weights)), sbpstab(f"gate {setup}", folder).seconds)
         for _ in range(3 * repeats)

@@ -6,7 +6,7 @@ import json
 import math
 import os
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from . import _core
 from ._errors import InputError
 
 PictureName = Literal["spectrum", "region", "mode", "growth", "pseudospectra"]
+_Compiled = TypeVar("_Compiled", _core.Report, _core.ThresholdReport)
 
 
 class Record(dict[str, Any]):
@@ -60,33 +61,48 @@ class _Document:
     def __repr__(self) -> str:
         return self._text
 
-    def __getstate__(self) -> dict[str, Any]:
-        # The compiled part cannot go to another process. Only pictures and files need it.
-        return {**self.__dict__, "_compiled": None}
-
     def to_dict(self) -> dict[str, Any]:
         """The keys, as plain dictionaries and lists."""
         return dict(json.loads(json.dumps(self._keys)))
 
-    def _main_picture(self) -> Picture | None:
-        return None
-
     def _repr_html_(self) -> str:
-        picture = self._main_picture()
-        data = "" if picture is None else base64.b64encode(picture.png).decode()
-        image = data and f'<img src="data:image/png;base64,{data}" alt="The picture of this report" width="700">'
-        return f"<pre>{html.escape(self._text)}</pre>{image}"
+        return f"<pre>{html.escape(self._text)}</pre>"
+
+
+class _Illustrated(_Document, Generic[_Compiled]):
+    """A report with pictures and files, which the compiled part makes when they are asked for."""
+
+    def __init__(self, compiled: _Compiled) -> None:
+        super().__init__(compiled.json(), compiled.text())
+        self._compiled: _Compiled | None = compiled
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The compiled part cannot go to another process.
+        return {**self.__dict__, "_compiled": None}
+
+    def _original(self) -> _Compiled:
+        if self._compiled is None:
+            raise InputError("this report is a copy, which has no pictures or files; use the original")
+        return self._compiled
+
+    def picture(self) -> Picture | None:
+        raise NotImplementedError
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Writes the tables and pictures, as the command does into `--out`."""
+        self._original().save(folder)
 
     def _repr_png_(self) -> bytes | None:
-        picture = self._main_picture()
+        picture = None if self._compiled is None else self.picture()
         return None if picture is None else picture.png
 
+    def _repr_html_(self) -> str:
+        data = base64.b64encode(self._repr_png_() or b"").decode()
+        image = data and f'<img src="data:image/png;base64,{data}" alt="The picture of this report" width="700">'
+        return super()._repr_html_() + image
 
-def _only_a_copy() -> InputError:
-    return InputError("this report is a copy, which has no pictures or files; save the original")
 
-
-class Report(_Document):
+class Report(_Illustrated[_core.Report]):
     """The result of `gate`, `spectrum` or `assert_stable`. It prints as on the command line.
 
     Every key of the JSON report is an attribute too. The report is true if it has `passed`.
@@ -105,8 +121,7 @@ class Report(_Document):
     """The growing mode that `spectrum` has found, in the state's shape."""
 
     def __init__(self, compiled: _core.Report, shape: tuple[int, ...] | None) -> None:
-        super().__init__(compiled.json(), compiled.text())
-        self._compiled: _core.Report | None = compiled
+        super().__init__(compiled)
         self._keys.update(expect="stable" if compiled.expects_stable() else "unstable", passed=compiled.passed())
         self.eigenvalues, self.mode = compiled.eigenvalues(), compiled.mode()
         if self.mode is not None and shape is not None and self.mode.size == math.prod(shape):
@@ -122,23 +137,12 @@ class Report(_Document):
 
     def picture(self, name: PictureName = "spectrum") -> Picture | None:
         """`None` if there is nothing to draw, or if `spectrum` was not asked for that picture."""
-        compiled = self._compiled
-        if compiled is None:
-            raise _only_a_copy()
+        compiled = self._original()
         svg = compiled.picture(name, True)
         return None if svg is None else Picture(svg, lambda: compiled.picture(name, False))
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
-        """Writes the tables and pictures, as `sbpstab spectrum --out` does."""
-        if self._compiled is None:
-            raise _only_a_copy()
-        self._compiled.save(folder)
 
-    def _main_picture(self) -> Picture | None:
-        return None if self._compiled is None else self.picture()
-
-
-class ThresholdReport(_Document):
+class ThresholdReport(_Illustrated[_core.ThresholdReport]):
     """The result of `threshold`. Each set is a list of intervals [low, high], in rising order."""
 
     stable: list[list[float]]
@@ -148,28 +152,13 @@ class ThresholdReport(_Document):
     advice: str
     warnings: list[str]
 
-    def __init__(self, compiled: _core.ThresholdReport) -> None:
-        super().__init__(compiled.json(), compiled.text())
-        self._compiled: _core.ThresholdReport | None = compiled
-
     def __bool__(self) -> bool:
         return bool(self.stable)
 
     def picture(self) -> Picture:
         """The largest growth against t, with the intervals."""
-        compiled = self._compiled
-        if compiled is None:
-            raise _only_a_copy()
+        compiled = self._original()
         return Picture(compiled.picture(True), lambda: compiled.picture(False))
-
-    def save(self, folder: str | os.PathLike[str]) -> None:
-        """Writes the table and the picture, as `sbpstab threshold --out` does."""
-        if self._compiled is None:
-            raise _only_a_copy()
-        self._compiled.save(folder)
-
-    def _main_picture(self) -> Picture | None:
-        return None if self._compiled is None else self.picture()
 
 
 class CheckReport(_Document):
