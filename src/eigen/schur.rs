@@ -172,11 +172,15 @@ fn back_substitution(t: MatRef<Complex64>, groups: &[Vec<usize>], nearest: f64) 
         let rows = PANEL.min(end - top);
         let (below, known) = (top + rows, end - top - rows);
         let mut sums = Mat::<Complex64>::zeros(rows, columns.len());
+        // A column is zero below its own place.
+        let reaches_below = |&(group, number, _): &(&Vec<usize>, usize, usize)| group[number] >= below;
+        let from = columns.iter().position(reaches_below).unwrap_or(0);
+        let count = columns.iter().rposition(reaches_below).map_or(0, |last| last + 1 - from);
         matmul(
-            &mut sums,
+            sums.subcols_mut(from, count),
             Accum::Replace,
             t.submatrix(top, below, rows, known),
-            x.subrows(below, known),
+            x.submatrix(below, from, known, count),
             Complex64::ONE,
             parallelism(),
         );
