@@ -15,7 +15,7 @@ from ._functions import State
 from ._matrices import is_function, to_core
 
 # These take a short list of numbers. For any other option, an array is a matrix.
-_LISTS = {"a", "b", "c11", "c12", "c21", "c22", "polynomial"}
+_LISTS = {"a", "b", "c11", "c12", "c21", "c22", "sigma2", "sigma4", "polynomial"}
 _MOST_THREADS = 1024
 
 

@@ -113,3 +113,12 @@ def test_bad_input_names_its_cause(matrix, options, words):
     with pytest.raises(sbpstab.InputError, match=words) as caught:
         sbpstab.gate(matrix, **options)
     assert isinstance(caught.value, ValueError)
+
+
+def test_the_arrays_of_a_case_file_are_lists_or_arrays():
+    setup = {"order": 2, "points": 7, "viscosity": 0.01}
+    spectra = [sbpstab.spectrum(**setup, sigma2=sigma).eigenvalues for sigma in [0.25, 0.25 * np.eye(2), 0.5]]
+    assert np.array_equal(spectra[0], spectra[1]) and not np.allclose(spectra[0], spectra[2])
+    assert sbpstab.gate(order=2, a=np.eye(3), b=np.eye(3).tolist()).unknowns == 3 * (15**2 + 29**2)
+    third_order = sbpstab.gate([[-1]], polynomial=[1, 1, 0.5, Fraction(1, 6)])
+    assert third_order.max_dt == sbpstab.gate([[-1]], integrator="ssprk33").max_dt
