@@ -204,7 +204,7 @@ if any(strcmp(command, {'spectrum', 'threshold'})) && ~isfield(options, 'out')
 end
 words = [{program(), command, '--json'}, command_words(options, shape, folder)];
 [output, messages] = deal(fullfile(folder, 'output'), fullfile(folder, 'messages'));
-status = system(sprintf('(%s > %s 2> %s)', quoted(words), quoted({output}), quoted({messages})));
+status = run_shell(sprintf('(%s > %s 2> %s)', quoted(words), quoted({output}), quoted({messages})));
 document = read_text(output);
 pass_on(read_text(messages), ~any(status == [0, 1, 3]) || isempty(document), folder);
 
@@ -229,6 +229,14 @@ name = getenv('SBPSTAB');
 if isempty(name)
     name = 'sbpstab';
 end
+end
+
+function status = run_shell(line)
+% MATLAB uses the login shell, which may have another syntax.
+if ~ispc()
+    line = ['/bin/sh -c ', quoted({line})];
+end
+status = system(line);
 end
 
 function line = quoted(words)
@@ -326,9 +334,9 @@ asked = fopen(file('asked'), 'r');
 closer = onCleanup(@() stop_program(asked, file('answered')));
 % The x says that the program has ended, even if it never started.
 if ispc()
-    system(sprintf('start "" /b cmd /c "(%s & echo x) >> %s"', line, quoted({file('asked')})));
+    run_shell(sprintf('start "" /b cmd /c "(%s & echo x) >> %s"', line, quoted({file('asked')})));
 else
-    system(sprintf('(%s; printf x) >> %s 2> /dev/null < /dev/null &', line, quoted({file('asked')})));
+    run_shell(sprintf('(%s; printf x) >> %s 2> /dev/null < /dev/null &', line, quoted({file('asked')})));
 end
 
 takes_complex = ~isreal(at);
