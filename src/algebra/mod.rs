@@ -42,3 +42,8 @@ pub fn least(values: impl IntoIterator<Item = f64>) -> f64 {
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, f64::max)
 }
+
+/// The largest power of two that is at most `value`. Multiplying by it is exact.
+pub fn power_of_two(value: f64) -> f64 {
+    value.log2().floor().exp2()
+}

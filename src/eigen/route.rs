@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use super::time_reversal::{self, Halves};
 use super::{complex_qr, faer_solvers, product, qr, skew, symmetric};
 use crate::algebra::field::{self, Field};
-use crate::algebra::{Progress, Sparse, memory};
+use crate::algebra::{Progress, Sparse, memory, power_of_two};
 use crate::error::Result;
 use crate::keyword::keyword;
 
@@ -85,7 +85,7 @@ fn complex(matrix: &Sparse, solver: Solver, instead: Instead, progress: Progress
     }
     // Should faer's iteration stall, a turn of the complex plane gives it other shifts.
     let attempt = |angle: f64| {
-        let factor = Complex64::from_polar(unit.log2().floor().exp2(), angle);
+        let factor = Complex64::from_polar(power_of_two(unit), angle);
         let dense = Mat::from_fn(size, size, |i, j| Complex64::new(re.at(i, j), im.at(i, j)).fdiv(factor));
         let values: Vec<Complex64> =
             faer_solvers::complex_eigenvalues(dense.as_ref())?.iter().map(|value| value * factor).collect();
@@ -128,7 +128,7 @@ fn real(matrix: &Sparse, solver: Solver, instead: Instead, progress: Progress) -
 /// faer's eigenvalues. Its iteration stalls on some matrices, such as nearly decoupled rotations, and ours then stands in.
 fn cross_check(matrix: &Sparse, progress: Progress) -> Result<Vec<Complex64>> {
     memory::require(16.0 * (matrix.rows() as f64).powi(2), "the dense solver")?;
-    let unit = matrix.norm().max(f64::MIN_POSITIVE).log2().floor().exp2();
+    let unit = power_of_two(matrix.norm().max(f64::MIN_POSITIVE));
     let matrix_of_size_one = matrix.scaled(unit.recip());
     match faer_solvers::eigenvalues(matrix_of_size_one.to_dense().as_ref()) {
         Ok(values) if verify(&matrix_of_size_one, &values).is_ok() => {

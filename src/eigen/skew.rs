@@ -5,9 +5,9 @@ use num_complex::Complex64;
 use super::faer_solvers;
 use super::near_zero::Cut;
 use super::qr::tridiagonal::Tridiagonal;
-use crate::algebra::Progress;
 use crate::algebra::Sparse;
 use crate::algebra::dense::Dense;
+use crate::algebra::{Progress, power_of_two};
 use crate::error::Result;
 
 /// Squaring costs σ about ε ρ² / σ. Above these shares of ρ² and of ρ, that stays near 1e-12, both as it is
@@ -28,7 +28,7 @@ pub fn eigenvalues(half: &Sparse, progress: Progress) -> Result<Vec<Complex64>> 
 /// The singular values from KᵀK, which is several times faster; `None` if too many would be inaccurate.
 fn through_square(half: &Sparse, progress: Progress) -> Result<Option<Vec<f64>>> {
     // At size 1, nothing that matters underflows.
-    let (size, unit) = (half.rows(), half.norm().log2().floor().exp2());
+    let (size, unit) = (half.rows(), power_of_two(half.norm()));
     let half = half.scaled(unit.recip());
     let mut dense = Dense::new(&half.transposed().times(&half).scaled(-1.0))?;
     let reduced =

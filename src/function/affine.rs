@@ -1,10 +1,10 @@
 //! The matrix of a function that is linear, apart from its value at zero.
 
 use super::call::{Caller, RightHandSide};
-use super::noise::{Noise, NoiseLimit, Products, Random, SAMPLES, magnitude, power_of_two, scaled, sum};
+use super::noise::{Noise, NoiseLimit, Products, Random, SAMPLES, magnitude, scaled, sum};
 use super::{entries, outcome};
 use crate::algebra::field::Field;
-use crate::algebra::{Progress, largest};
+use crate::algebra::{Progress, largest, power_of_two};
 use crate::error::{Error, Result};
 use crate::formats::matrix::MatrixFile;
 

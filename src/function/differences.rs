@@ -1,8 +1,8 @@
 //! Central differences of a function about a state, and the choice of their steps.
 
 use super::call::Caller;
-use super::noise::{Noise, NoiseLimit, Products, Random, SAMPLES, magnitude, power_of_two, scaled};
-use crate::algebra::{largest, least};
+use super::noise::{Noise, NoiseLimit, Products, Random, SAMPLES, magnitude, scaled};
+use crate::algebra::{largest, least, power_of_two};
 use crate::error::Result;
 
 /// With more noise than this, a matrix says too little to judge.

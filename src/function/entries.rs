@@ -149,10 +149,9 @@ fn misses(products: &mut dyn Products, matrix: &Sparse, random: &mut Random) -> 
     let mut misses = vec![0.0_f64; matrix.rows()];
     for _ in 0..FRESH_VECTORS {
         let vector = random.vector(matrix.columns());
-        let product = products.times(&vector)?;
+        let (product, own) = (products.times(&vector)?, matrix.apply(&vector));
         for i in 0..matrix.rows() {
-            let own: f64 = matrix.row(i).map(|(j, value)| value * vector[j]).sum();
-            misses[i] = misses[i].max(magnitude(product[i] - own));
+            misses[i] = misses[i].max(magnitude(product[i] - own[i]));
         }
     }
     Ok(misses)

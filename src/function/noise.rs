@@ -46,11 +46,6 @@ pub fn magnitude(value: f64) -> f64 {
     if value.is_nan() { f64::INFINITY } else { value.abs() }
 }
 
-/// The largest power of two that is at most `value`. Multiplying by it is exact.
-pub fn power_of_two(value: f64) -> f64 {
-    value.log2().floor().exp2()
-}
-
 /// What products with random vectors show of each row.
 pub struct Noise {
     /// The root mean square of its products.

@@ -24,16 +24,12 @@ fn granted(caller: &Caller) -> f64 {
     if caller.is_single { 4.0 * caller.epsilon() } else { 0.5 * ROUNDING }
 }
 
-fn row_sum(matrix: &Sparse, i: usize) -> f64 {
-    matrix.row(i).map(|entry| entry.1.abs()).sum()
-}
-
 /// Spreads the noise of each row over its entries and its diagonal, where it is more than rounding.
 fn bounds(caller: &Caller, matrix: &Sparse, noise: &Noise) -> Sparse {
     let mut bounds = Sparse::with_capacity(matrix.columns(), 0);
     for i in 0..matrix.rows() {
         let mut row = Vec::new();
-        if noise.levels[i] > granted(caller) * row_sum(matrix, i) {
+        if noise.levels[i] > granted(caller) * matrix.row_norm(i) {
             let bound = SAFETY * noise.levels[i] / (matrix.row(i).len().max(1) as f64).sqrt();
             row.extend(matrix.row(i).map(|(j, _)| (j, bound)));
             row.extend(matrix.get(i, i).is_none().then_some((i, bound)));
@@ -49,7 +45,7 @@ fn folded(caller: &Caller, matrix: &Sparse, errors: &Sparse) -> Option<([Sparse;
     let errors = Sparse::from_entries(size, size, errors.entries().map(|(i, j, error)| (i / 2, j / 2, 0.5 * error)));
     let [real, imaginary] = parts(matrix);
     let unfolded = Field::Complex.join(real.clone(), Some(&imaginary));
-    let allowed: Vec<f64> = (0..2 * size).map(|i| granted(caller) * row_sum(matrix, i)).collect();
+    let allowed: Vec<f64> = (0..2 * size).map(|i| granted(caller) * matrix.row_norm(i)).collect();
     let is_complex_linear =
         matrix.minus(&unfolded).entries().all(|(i, j, miss)| miss.abs() <= allowed[i] + 2.0 * errors.at(i / 2, j / 2));
     is_complex_linear.then_some(([real, imaginary], errors))

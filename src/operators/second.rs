@@ -98,7 +98,7 @@ impl Weighted {
 
     /// What rounding may leave of a sum over this row.
     fn allowed(&self, i: usize) -> f64 {
-        ERRORS_IN_SUM * self.error * self.matrix.row(i).map(|(_, value)| value.abs()).sum::<f64>()
+        ERRORS_IN_SUM * self.error * self.matrix.row_norm(i)
     }
 
     fn row_sum(&self, i: usize) -> f64 {

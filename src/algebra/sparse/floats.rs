@@ -33,9 +33,18 @@ impl Sparse {
         self.map(|_, _, value| value.abs())
     }
 
+    pub fn is_finite(&self) -> bool {
+        self.values.iter().fold(true, |all, value| all & value.is_finite())
+    }
+
+    /// The sum of the magnitudes in a row.
+    pub fn row_norm(&self, i: usize) -> f64 {
+        self.row(i).map(|(_, value)| value.abs()).sum()
+    }
+
     /// ‖·‖∞, the largest sum of magnitudes in a row.
     pub fn norm(&self) -> f64 {
-        largest((0..self.rows()).map(|i| self.row(i).map(|(_, value)| value.abs()).sum()))
+        largest((0..self.rows()).map(|i| self.row_norm(i)))
     }
 
     /// The product with a real or complex vector.

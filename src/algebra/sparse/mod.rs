@@ -116,12 +116,6 @@ impl<T> Sparse<T> {
     }
 }
 
-impl Sparse {
-    pub fn is_finite(&self) -> bool {
-        self.values.iter().fold(true, |all, value| all & value.is_finite())
-    }
-}
-
 impl<T: Clone + Default + PartialEq + AddAssign> Sparse<T> {
     /// Appends a row given in any order, and empties `row`. Repeated columns add up; zeros go.
     pub fn push_sum(&mut self, row: &mut Vec<(usize, T)>) {

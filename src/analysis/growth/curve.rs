@@ -8,7 +8,7 @@ use std::f64::consts::LN_2;
 
 use super::motion::{Inverse, Motion};
 use super::propagator::{KEPT_POWERS, Propagator, Rule, Side};
-use crate::algebra::{Progress, largest, memory, noise, with_team_if};
+use crate::algebra::{Progress, largest, memory, noise, power_of_two, with_team_if};
 use crate::eigen::krylov::normalise;
 use crate::error::Result;
 
@@ -140,7 +140,7 @@ impl Tracer<'_> {
     fn follow(&mut self, plan: &Plan, progress: Progress) -> Ending {
         let step = self.propagator.step;
         let last_time = plan.last_time.min(plan.most_steps * step);
-        let mut time = step * (plan.first_time.min(last_time) / step).log2().floor().exp2();
+        let mut time = step * power_of_two(plan.first_time.min(last_time) / step);
         while time <= last_time {
             let doublings = (time / step).log2() / (last_time / step).log2();
             progress("growth", (self.propagator.work() / plan.budget).max(doublings).clamp(0.0, 1.0));
@@ -184,7 +184,7 @@ impl Tracer<'_> {
         }
         let fewest = if self.propagator.is_dense() { 2.0 } else { 1.0 };
         let affordable = SHARE_PER_DOUBLING * budget / (PASSES * self.propagator.cost(time));
-        Some(affordable.clamp(fewest, MOST_PER_DOUBLING).log2().floor().exp2() as usize)
+        Some(power_of_two(affordable.clamp(fewest, MOST_PER_DOUBLING)) as usize)
     }
 
     /// Only the highest peak is closed in on unless there `is_work_left`.

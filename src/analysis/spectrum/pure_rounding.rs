@@ -10,7 +10,7 @@ use crate::eigen::blocks::Block;
 /// The columns that hold nothing but the rounding of their rows, as a linear solve leaves in the place of zeros.
 /// Small units would make a column as small, but its row as much larger.
 fn columns_of_rounding(matrix: &Sparse) -> Vec<bool> {
-    let sizes: Vec<f64> = (0..matrix.rows()).map(|i| matrix.row(i).map(|(_, value)| value.abs()).sum()).collect();
+    let sizes: Vec<f64> = (0..matrix.rows()).map(|i| matrix.row_norm(i)).collect();
     let columns = matrix.transposed();
     let is_rounding = |j: usize| {
         columns.row(j).all(|(i, value)| value.abs() <= ROUNDING * sizes[i])

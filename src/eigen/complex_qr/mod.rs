@@ -18,7 +18,7 @@ use num_complex::Complex64;
 use self::rotation::{EXCEPTIONAL_EVERY, NEGLIGIBLE, Rotation, exceptional_shift, triangularise};
 use super::basis::Change;
 use super::faer_solvers::no_convergence;
-use crate::algebra::{Progress, dense, parallelism, share, vectorised, with_team_if};
+use crate::algebra::{Progress, dense, parallelism, power_of_two, share, vectorised, with_team_if};
 use crate::error::Result;
 
 /// Blocks up to this size are finished with one shift at a time.
@@ -60,7 +60,7 @@ pub fn schur(mut matrix: Mat<Complex64>, wanted: Wanted, progress: Progress) -> 
     let size = matrix.nrows();
     // With rows of length about 1, one threshold serves every deflation.
     let length = matrix.norm_l2() / (size as f64).sqrt();
-    let unit = if length.is_normal() { length.log2().floor().exp2() } else { 1.0 };
+    let unit = if length.is_normal() { power_of_two(length) } else { 1.0 };
     matrix *= Scale(Complex64::from(unit.recip()));
     progress("eigenvalues", 0.0);
     let converged = with_team_if(size >= SMALLEST_SHARED, || {

@@ -122,8 +122,7 @@ fn small_symmetric_part(matrix: &Sparse) -> Option<LowRank> {
     let size = matrix.rows();
     let symmetric = matrix.plus(&matrix.transposed()).scaled(0.5);
     let rounding = NEGLIGIBLE_ROW * matrix.norm();
-    let live: Vec<usize> =
-        (0..size).filter(|&i| symmetric.row(i).map(|(_, value)| value.abs()).sum::<f64>() > rounding).collect();
+    let live: Vec<usize> = (0..size).filter(|&i| symmetric.row_norm(i) > rounding).collect();
     (live.len() as f64 <= LIVE_SHARE * size as f64).then(|| LowRank {
         basis: Mat::from_fn(size, live.len(), |i, k| f64::from(i == live[k])),
         core: symmetric.restricted(&live),
