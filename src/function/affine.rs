@@ -25,9 +25,9 @@ const AMPLITUDES: [i32; 7] = [0, 10, -10, 20, -20, 30, -30];
 struct Affine<'a> {
     caller: Caller<'a>,
     at_zero: Vec<f64>,
+    /// The largest size in f(0).
+    data: f64,
     amplitude: f64,
-    /// Where large terms swallow f(0) and then cancel, a product is left with this much.
-    leftover: f64,
 }
 
 impl<'a> Affine<'a> {
@@ -40,7 +40,7 @@ impl<'a> Affine<'a> {
             (true, false) => 100,
         };
         let amplitude = 2f64.powi(exponent) * power_of_two(data.max(1.0));
-        Self { caller, at_zero, amplitude, leftover: 4.0 * data / amplitude }
+        Self { caller, at_zero, data, amplitude }
     }
 
     /// f(state) − f(0).
@@ -51,12 +51,14 @@ impl<'a> Affine<'a> {
     }
 
     fn rounding_of_data(&self) -> f64 {
-        self.caller.epsilon() * largest(self.at_zero.iter().map(|value| value.abs()))
+        self.caller.epsilon() * self.data
     }
 
-    fn not_linear(&self, row: usize) -> Error {
+    /// Refuses the function as not linear, if a `row` shows that.
+    fn refuse_by(&self, row: Option<usize>) -> Result<()> {
+        let Some(row) = row else { return Ok(()) };
         let cause = format!("the function is not linear ({} shows it)", self.caller.place(row));
-        Error::new(cause, "give the state to linearise it about, as `at`")
+        Err(Error::new(cause, "give the state to linearise it about, as `at`"))
     }
 
     /// Refuses what plainly has no matrix, before it is given huge numbers.
@@ -72,10 +74,7 @@ impl<'a> Affine<'a> {
         if let Some(row) = (0..size).find(|&i| magnitude(again[i] - of_u[i]) > allowed) {
             return Err(outcome::not_repeatable(&self.caller, row));
         }
-        match (0..size).find(|&i| magnitude(of_sum[i] - of_u[i] - of_v[i]) > allowed) {
-            Some(row) => Err(self.not_linear(row)),
-            None => Ok(()),
-        }
+        self.refuse_by((0..size).find(|&i| magnitude(of_sum[i] - of_u[i] - of_v[i]) > allowed))
     }
 
     /// Rounding is the same for −v as for v, so even a faint |u| shows here.
@@ -86,10 +85,7 @@ impl<'a> Affine<'a> {
         let is_repeatable = forth == again;
         let rounding = self.caller.epsilon() * largest(noise.sizes.iter().copied());
         let allowed = |i: usize| MARGIN * if is_repeatable { noise.levels[i].min(rounding) } else { noise.levels[i] };
-        match (0..v.len()).find(|&i| magnitude(forth[i] + back[i]) > allowed(i)) {
-            Some(row) => Err(self.not_linear(row)),
-            None => Ok(()),
-        }
+        self.refuse_by((0..v.len()).find(|&i| magnitude(forth[i] + back[i]) > allowed(i)))
     }
 
     /// A term that grows or fades with the amplitude is not linear.
@@ -103,9 +99,7 @@ impl<'a> Affine<'a> {
             // A switch may act on one sign only.
             for amplitude in [size, -size] {
                 let change = self.change(&scaled(&v, amplitude))?;
-                if let Some(row) = (0..v.len()).find(|&i| magnitude(change[i] - amplitude * product[i]) > allowed(i)) {
-                    return Err(self.not_linear(row));
-                }
+                self.refuse_by((0..v.len()).find(|&i| magnitude(change[i] - amplitude * product[i]) > allowed(i)))?;
             }
         }
         Ok(())
@@ -119,9 +113,11 @@ impl Products for Affine<'_> {
 
     fn times(&mut self, vector: &[f64]) -> Result<Vec<f64>> {
         let mut product = self.change(&scaled(vector, self.amplitude))?;
+        // Where large terms swallow f(0) and then cancel, a product is left with this much.
+        let leftover = 4.0 * self.data / self.amplitude;
         for value in &mut product {
             *value /= self.amplitude;
-            if value.abs() <= self.leftover {
+            if value.abs() <= leftover {
                 *value = 0.0;
             }
         }
@@ -146,14 +142,10 @@ pub fn matrix_of(function: &mut dyn RightHandSide, unknowns: usize, progress: Pr
     let mut affine = Affine::new(caller, at_zero);
     affine.refuse_gross_faults()?;
     let mut noise = Noise::measure(&mut affine, SAMPLES, epsilon)?;
-    if let Some(row) = noise.row_past(limit) {
-        return Err(affine.not_linear(row));
-    }
+    affine.refuse_by(noise.row_past(limit))?;
     affine.refuse_even_part(&noise)?;
     affine.refuse_other_powers(&noise)?;
     let matrix = entries::find(&mut affine, &mut noise)?;
-    match noise.row_past(limit) {
-        Some(row) => Err(affine.not_linear(row)),
-        None => outcome::finish(&affine.caller, matrix, &noise, None),
-    }
+    affine.refuse_by(noise.row_past(limit))?;
+    outcome::finish(&affine.caller, matrix, &noise, None)
 }

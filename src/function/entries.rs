@@ -12,7 +12,8 @@ const ALWAYS_BY_COLUMNS: usize = 1500;
 const MOST_BY_COLUMNS: usize = 100_000;
 /// The deals take about so many calls for each entry of a column.
 const CALLS_PER_ENTRY: usize = 50;
-const FRESH_VECTORS: usize = 3;
+/// A result is checked on so many random vectors.
+pub const FRESH_VECTORS: usize = 3;
 /// So often a pattern is checked and mended, before the columns take over.
 const MOST_CHECKS: usize = 4;
 /// A product that is off by so many times the noise shows that an entry is missing.

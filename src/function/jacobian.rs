@@ -4,6 +4,7 @@ use num_complex::Complex64;
 
 use super::call::{Caller, RightHandSide};
 use super::differences::Differences;
+use super::entries::FRESH_VECTORS;
 use super::noise::{Noise, Products, Random, SAMPLES, magnitude, scaled, sum};
 use super::{entries, outcome};
 use crate::algebra::field::Field;
@@ -59,10 +60,9 @@ impl Products for ComplexStep<'_, '_> {
 
 /// `abs`, `real` and a conjugate transpose all run with complex numbers, and give a wrong derivative.
 fn confirms_complex_step(differences: &mut Differences, noise: &Noise) -> Result<bool> {
-    let mut random = Random::new(10);
-    for _ in 0..3 {
+    let (widest, mut random) = (largest(differences.steps.iter().copied()), Random::new(10));
+    for _ in 0..FRESH_VECTORS {
         let vector = random.vector(differences.size());
-        let widest = largest(differences.steps.iter().copied());
         let direction: Vec<f64> = vector.iter().zip(&differences.steps).map(|(v, step)| v * step / widest).collect();
         let (complex, real) = (ComplexStep::beside(differences).times(&direction)?, differences.times(&vector)?);
         if (0..real.len()).any(|i| magnitude(widest * complex[i] - real[i]) > AGREEMENT * noise.levels[i]) {

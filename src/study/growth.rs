@@ -38,14 +38,14 @@ type Coordinate<'a> = (&'a str, &'a dyn Fn(usize) -> f64);
 impl Growth {
     /// A state with these squared magnitudes, of which nothing else is known.
     pub fn lay_out_state(case: &Case, squares: &[f64]) -> Self {
-        Self::lay_out(
-            case,
-            &Mode { vector: Vec::new(), squares: squares.to_vec(), production: vec![0.0; squares.len()] },
-        )
+        Self::lay_out_values(case, squares.to_vec(), vec![0.0; squares.len()])
     }
 
     pub fn lay_out(case: &Case, mode: &Mode) -> Self {
-        let (mut squares, mut production) = (mode.squares.clone(), mode.production.clone());
+        Self::lay_out_values(case, mode.squares.clone(), mode.production.clone())
+    }
+
+    fn lay_out_values(case: &Case, mut squares: Vec<f64>, mut production: Vec<f64>) -> Self {
         let grid = case.setup.scheme().map(|scheme| scheme.grid());
         let scalar = grid.map(|grid| Grid { components: 1, ..grid });
         if let (Some(grid), Some(scalar)) = (grid, scalar) {

@@ -169,7 +169,7 @@ def threshold(
         raise InputError(f"`vary` is {vary!r}; only 'viscosity' can be varied, and anything else by a function of t")
     if term is not None and vary is not None:
         raise InputError("both `term` and `vary` are given; leave one out")
-    parameter: Callable[[float], _core.Matrix] | _core.Matrix | str | os.PathLike[str] | None
+    parameter: Callable[[float], _core.Matrix] | _core.Matrix | str | None
     if term is not None or vary is not None:
         request = _options.request(matrix, options)
         parameter = None if term is None else _options.setting(term, "term", request.state)

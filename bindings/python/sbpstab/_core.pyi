@@ -23,7 +23,7 @@ LARGEST_SIZE: int
 VERSION: str
 
 _Path: TypeAlias = str | PathLike[str]
-_Setting: TypeAlias = Matrix | _Path | float | list[_Setting]
+_Setting: TypeAlias = Matrix | str | float | list[_Setting]
 _Settings: TypeAlias = list[tuple[str, _Setting]]
 _Triplets: TypeAlias = tuple[NDArray[np.uintp], NDArray[np.uintp], NDArray[Any]]
 

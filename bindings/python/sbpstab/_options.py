@@ -3,6 +3,7 @@
 import numbers
 import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -29,13 +30,6 @@ class Request:
     state: State | None
 
 
-def _number(value: Any, key: str) -> float:
-    try:
-        return float(value)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"`{key}` is {value!r}; give a real number") from None
-
-
 def _list(value: Any, key: str) -> Any:
     if isinstance(value, np.ndarray):
         value = value.tolist()
@@ -47,9 +41,10 @@ def _list(value: Any, key: str) -> Any:
 
 
 def real_number(value: Any, key: str) -> float:
-    if isinstance(value, bool | np.bool_ | str) or np.iscomplexobj(value):
-        raise InputError(f"`{key}` is {value!r}; give a real number")
-    return _number(value, key)
+    if not (isinstance(value, bool | np.bool_ | str) or np.iscomplexobj(value)):
+        with suppress(TypeError, ValueError, OverflowError):
+            return float(value)
+    raise InputError(f"`{key}` is {value!r}; give a real number")
 
 
 def setting(value: Any, key: str, state: State | None) -> Any:

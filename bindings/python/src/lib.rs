@@ -26,7 +26,7 @@ fn setting(value: &Bound<PyAny>) -> PyResult<Setting> {
         // A file's name need not be valid Unicode.
         text.extract().map(Setting::Text).or_else(|_: PyErr| text.extract().map(Setting::Path))
     } else {
-        value.extract().map(Setting::Number).or_else(|_: PyErr| value.extract().map(Setting::Path))
+        value.extract().map(Setting::Number)
     }
 }
 
